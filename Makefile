@@ -1,0 +1,46 @@
+VERSION := 0.1.0
+BUILD ?= build
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wwrite-strings -Wundef
+HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection \
+	-U_FORTIFY_SOURCE $(if $(SANITIZE),,-D_FORTIFY_SOURCE=2)
+# SANITIZE takes what -fsanitize= takes. Give such a build a BUILD folder of its own.
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all)
+PKG_CONFIG ?= pkg-config
+package = $(shell $(PKG_CONFIG) --silence-errors $(1))
+
+PREPROCESS = -std=c11 -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DCASFS_VERSION='"$(VERSION)"' \
+	$(patsubst -I%,-isystem %,$(call package,--cflags fuse3 sndfile)) $(CPPFLAGS)
+COMPILE = $(CC) $(PREPROCESS) $(WARNINGS) $(if $(WERROR),-Werror) $(HARDENING) $(SANITIZERS) \
+	-pthread -fno-math-errno $(VECTORISE) $(CFLAGS)
+LINK = $(CC) -pie -pthread -Wl,-z,relro,-z,now,--as-needed $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
+CODEC_LIBS = $(call package,--libs sndfile) -lm
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+CODEC := $(BUILD)/libcodec.a
+
+.PHONY: all clean
+.SECONDARY:
+all: $(CODEC)
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE) -MMD -MP -c -o $@ $<
+
+# Loops over samples want the vectoriser that -O2 holds back.
+$(BUILD)/codec/%.o: VECTORISE := -ftree-vectorize
+
+%.a:
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(CODEC): $(call objects,$(wildcard codec/*.c codec/*/*.c codec/*/*/*.c))
+
+clean:
+	rm -rf $(BUILD)
+
+include $(wildcard tests/*.mk tests/*/*.mk contrib/*.mk)
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

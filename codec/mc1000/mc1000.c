@@ -1,0 +1,10 @@
+#include "codec/mc1000/mc1000.h"
+
+const struct machine mc1000_machine = {
+    .name = "mc1000",
+    .title = "MC-1000",
+    .format = &mc1000_format,
+    .modulator = &mc1000_modulator,
+    .demodulator = &mc1000_demodulator,
+    .dialect = &mc1000_dialect,
+};

@@ -1,0 +1,9 @@
+/* A score as a WAV file, or RF64 if it is too long for one. */
+#pragma once
+
+#include "codec/render/score.h"
+
+uint64_t wav_size(const struct score *score);
+
+/* Makes the bytes at `offset`. Returns how many: fewer than `size` only at the end. */
+size_t wav_read(const struct score *score, uint64_t offset, size_t size, uint8_t *out);

@@ -1,0 +1,10 @@
+/* Reading CAS images. */
+#pragma once
+
+#include "codec/tape/tape.h"
+
+/* Whose CAS this is, or NULL. `named_cas` lets a format with no magic number be less strict. */
+const struct machine *cas_detect(struct bytes image, bool named_cas);
+
+/* Reads all that can be read: tape_cas() of the result is `image`. Empty is a blank tape. */
+struct tape *cas_read(const struct machine *machine, struct bytes image, struct error *error);

@@ -1,0 +1,29 @@
+/* A tape in the making: the one way to build one. */
+#pragma once
+
+#include "codec/tape/tape.h"
+
+/* After a failure, adding does nothing and draft_finish() reports it. */
+struct draft {
+    struct tape *tape; /* NULL after a failure. */
+    struct error error;
+};
+
+void draft_begin(struct draft *draft, const struct machine *machine, bool recorded);
+
+/* Adds a block with a new id. */
+void draft_add(struct draft *draft, struct bytes head, struct bytes payload);
+
+/* Says how the block just added was heard. `confidence` has a byte for each of its payload. */
+void draft_heard(struct draft *draft, const struct take *take, struct bytes confidence);
+
+/* Adds blocks of another tape as they are, with their ids, takes and confidence. */
+void draft_copy(struct draft *draft, const struct tape *from, size_t first, size_t count);
+
+/* Pads the CAS with zeros of no block, up to a multiple of `alignment`. */
+void draft_align(struct draft *draft, size_t alignment);
+
+/* Finds the files, and hands the tape over. */
+struct tape *draft_finish(struct draft *draft, struct error *error);
+
+void draft_abandon(struct draft *draft);

@@ -1,0 +1,86 @@
+/* A tape: blocks, and files over them. It never changes once made; an edit makes another. */
+#pragma once
+
+#include "codec/base/array.h"
+#include "codec/base/buffer.h"
+#include "codec/tape/limits.h"
+#include "codec/tape/machine.h"
+#include "codec/tape/take.h"
+
+/* One stretch of the CAS: an MSX block, an Atari chunk, an MC-1000 file. */
+struct block {
+    uint32_t id;     /* Its position, from 1, when the image was read. Edits keep it. */
+    uint32_t offset; /* Where it starts in the CAS. */
+    uint32_t head;   /* How many bytes of framing come first: a marker, a chunk's header. */
+    uint32_t size;   /* How many bytes of payload follow. */
+};
+
+enum text_kind { TEXT_NONE, TEXT_PLAIN, TEXT_PROGRAM };
+
+struct file_type {
+    const char *extension; /* Without the dot. */
+    const char *label;     /* For tape.txt. */
+    enum text_kind text;
+};
+
+enum { TAPE_NAME_MAX = 16, NO_ADDRESS = -1 };
+
+/* A name as it is on tape, less the padding. */
+struct tape_name {
+    uint8_t bytes[TAPE_NAME_MAX];
+    uint8_t size;
+};
+
+struct tape_file {
+    const struct file_type *type;
+    struct tape_name name;
+    size_t first_block, block_count;
+    size_t offset, size;     /* Of its content, in the tape's `contents`. */
+    int32_t load, end, exec; /* Or NO_ADDRESS. */
+    const char *damage;      /* The cause, or NULL for a sound file. */
+    size_t damage_offset;    /* In its content. */
+};
+
+struct tape {
+    unsigned references;
+    const struct machine *machine;
+    struct buffer cas;
+    ARRAY(struct block) blocks;
+    uint32_t last_id; /* The highest that this tape or any before it gave to a block. */
+    ARRAY(struct tape_file) files;
+    struct buffer contents;
+
+    /* The rest is for a tape that came from a recording. */
+    bool recorded;
+    struct buffer confidence; /* A byte for each of `cas`. */
+    ARRAY(struct take) takes; /* One for each block. */
+    struct survey survey;
+};
+
+/* Counts one more user. Not for several threads. */
+struct tape *tape_keep(struct tape *tape);
+
+/* Counts one fewer, and frees the tape after the last. Takes NULL. */
+void tape_release(struct tape *tape);
+
+static inline struct bytes tape_cas(const struct tape *tape)
+{
+    return buffer_bytes(&tape->cas);
+}
+
+static inline struct bytes tape_frame(const struct tape *tape, size_t block)
+{
+    const struct block *at = &tape->blocks.items[block];
+    return bytes_slice(tape_cas(tape), at->offset, (size_t)at->head + at->size);
+}
+
+static inline struct bytes tape_payload(const struct tape *tape, size_t block)
+{
+    return bytes_from(tape_frame(tape, block), tape->blocks.items[block].head);
+}
+
+static inline struct bytes tape_content(const struct tape *tape, size_t file)
+{
+    const struct tape_file *at = &tape->files.items[file];
+    return bytes_slice(buffer_bytes(&tape->contents), at->offset, at->size);
+}

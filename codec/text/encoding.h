@@ -1,0 +1,24 @@
+/* Text as people save it. */
+#pragma once
+
+#include "codec/base/buffer.h"
+
+enum encoding {
+    ENCODING_UTF8,
+    ENCODING_UTF8_BOM,
+    ENCODING_UTF16LE,
+    ENCODING_UTF16LE_BOM,
+    ENCODING_UTF16BE,
+    ENCODING_UTF16BE_BOM,
+    ENCODING_BYTES, /* Not Unicode: a machine's own characters, or Latin-1. */
+};
+
+enum encoding encoding_detect(struct bytes text);
+
+/* Appends the text as UTF-8 with no BOM. ENCODING_BYTES is taken for Latin-1. */
+bool encoding_to_utf8(struct bytes text, enum encoding encoding, struct buffer *out,
+                      struct error *error);
+
+/* The reverse, BOM included. */
+bool encoding_from_utf8(struct bytes text, enum encoding encoding, struct buffer *out,
+                        struct error *error);
