@@ -13,9 +13,13 @@ enum encoding {
     ENCODING_BYTES, /* Not Unicode: a machine's own characters, or Latin-1. */
 };
 
+/* UTF-16 with no BOM is known by its start, which must be mostly ASCII. */
 enum encoding encoding_detect(struct bytes text);
 
-/* Appends the text as UTF-8 with no BOM. ENCODING_BYTES is taken for Latin-1. */
+/*
+ * Appends the text as UTF-8 with no BOM. ENCODING_BYTES is taken for Latin-1. Where the text isn't
+ * in that encoding, the error gives the line.
+ */
 bool encoding_to_utf8(struct bytes text, enum encoding encoding, struct buffer *out,
                       struct error *error);
 
