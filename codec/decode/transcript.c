@@ -1,0 +1,74 @@
+#include "codec/decode/transcript.h"
+
+#include "codec/tape/limits.h"
+
+void transcript_fail(struct transcript *transcript)
+{
+    if (!transcript->error.code)
+        (void)FAIL_MEMORY(&transcript->error);
+}
+
+void transcript_add(struct transcript *transcript, const struct heard *heard, struct bytes bytes,
+                    struct bytes confidence)
+{
+    if (transcript->error.code)
+        return;
+    if (transcript->blocks.count == TAPE_MAX_BLOCKS ||
+        transcript->bytes.size + bytes.size > CAS_MAX_SIZE) {
+        error_set(&transcript->error, EFBIG,
+                  "holds more than 1,000,000 blocks or 64 MiB, which is the limit");
+        return;
+    }
+
+    struct heard block = *heard;
+    block.offset = transcript->bytes.size;
+    block.size = bytes.size;
+    confidence = bytes_slice(confidence, 0, bytes.size);
+    buffer_append(&transcript->bytes, bytes);
+    buffer_append(&transcript->confidence, confidence);
+    buffer_fill(&transcript->confidence, CONFIDENCE_CERTAIN, bytes.size - confidence.size);
+    if (transcript->bytes.failed || transcript->confidence.failed ||
+        !ARRAY_PUSH(&transcript->blocks, block))
+        transcript_fail(transcript);
+}
+
+void transcript_stray(struct transcript *transcript, struct span span)
+{
+    size_t count = transcript->strays.count;
+    struct span *last = count > 0 ? &transcript->strays.items[count - 1] : NULL;
+
+    if (transcript->error.code || span.end <= span.start)
+        return;
+    if (last && span.start <= last->end && span.end >= last->start)
+        *last = (struct span){MIN(last->start, span.start), MAX(last->end, span.end)};
+    else if (!ARRAY_PUSH(&transcript->strays, span))
+        transcript_fail(transcript);
+}
+
+bool transcript_ok(const struct transcript *transcript, struct error *error)
+{
+    if (transcript->error.code)
+        *error = transcript->error;
+    return !transcript->error.code;
+}
+
+struct bytes transcript_bytes(const struct transcript *transcript, size_t block)
+{
+    const struct heard *heard = &transcript->blocks.items[block];
+    return bytes_slice(buffer_bytes(&transcript->bytes), heard->offset, heard->size);
+}
+
+struct bytes transcript_confidence(const struct transcript *transcript, size_t block)
+{
+    const struct heard *heard = &transcript->blocks.items[block];
+    return bytes_slice(buffer_bytes(&transcript->confidence), heard->offset, heard->size);
+}
+
+void transcript_free(struct transcript *transcript)
+{
+    ARRAY_FREE(&transcript->blocks);
+    ARRAY_FREE(&transcript->strays);
+    buffer_free(&transcript->bytes);
+    buffer_free(&transcript->confidence);
+    *transcript = (struct transcript){0};
+}

@@ -1,0 +1,43 @@
+/* What a demodulator has heard so far, in order. Zeroed, it is empty and ready. */
+#pragma once
+
+#include "codec/tape/take.h"
+
+struct heard {
+    struct take take;
+    unsigned kind;       /* These two mean what the demodulator likes. */
+    double measures[4];  /* A baud rate, say, or the lengths of pulses. */
+    size_t offset, size; /* Of its bytes; transcript_add() sets them. */
+};
+
+/* After a failure, adding does nothing and transcript_ok() reports it. */
+struct transcript {
+    ARRAY(struct heard) blocks;
+    struct buffer bytes, confidence;
+    ARRAY(struct span) strays;
+
+    /*
+     * The demodulator adds 1 for each byte framed as only its machine frames them, and a small
+     * fraction for one that could be another's. The most evidence decides machine and channel.
+     */
+    double evidence;
+
+    struct error error; /* Its code is 0 until something fails. */
+};
+
+/* `confidence` has a byte for each of `bytes`; where it is shorter, the rest are certain. */
+void transcript_add(struct transcript *transcript, const struct heard *heard, struct bytes bytes,
+                    struct bytes confidence);
+
+/* Notes tape signal that gave no block. One that touches the last is joined to it. */
+void transcript_stray(struct transcript *transcript, struct span span);
+
+/* For a demodulator that ran out of memory. */
+void transcript_fail(struct transcript *transcript);
+
+bool transcript_ok(const struct transcript *transcript, struct error *error);
+
+struct bytes transcript_bytes(const struct transcript *transcript, size_t block);
+struct bytes transcript_confidence(const struct transcript *transcript, size_t block);
+
+void transcript_free(struct transcript *transcript);
