@@ -1,4 +1,56 @@
 #include "codec/render/modulator.h"
+#include "codec/mc1000/header.h"
 #include "codec/mc1000/mc1000.h"
 
-const struct modulator mc1000_modulator = {0};
+enum {
+    TICKS_PER_SECOND = 44100,
+    SHORT_TICKS = 32,
+    LONG_TICKS = 64,
+    PILOT_SHORT_CYCLES = 4096,
+    PILOT_LONG_CYCLES = 256,
+    SILENCE_MS = 1000,
+};
+
+static const struct coding coding = {
+    .pulse = LEVEL_HIGH,
+    .lengths = {LONG_TICKS, SHORT_TICKS},
+    .per_second = TICKS_PER_SECOND,
+    .start_bits = 1,
+    .start_value = 1,
+    .odd_parity = true,
+};
+
+static bool lacks_only_spare(struct bytes file)
+{
+    struct mc1000_header header;
+
+    return mc1000_header_read(file, &header) && file.size == header.size + header.data_size;
+}
+
+static void play(struct player *player, const struct piece *piece)
+{
+    if (piece->first) {
+        play_silence(player, SILENCE_MS);
+        play_pulses(player, LEVEL_HIGH, PILOT_SHORT_CYCLES, SHORT_TICKS, TICKS_PER_SECOND);
+        play_pulses(player, LEVEL_HIGH, PILOT_LONG_CYCLES, LONG_TICKS, TICKS_PER_SECOND);
+    }
+    play_bytes(player, &coding, piece->bytes);
+    if (piece->last) {
+        /* The ROM can hang without the spare byte, or without an edge to end its last cycle. */
+        if (lacks_only_spare(tape_payload(piece->tape, piece->block)))
+            play_bytes(player, &coding, BYTES("\0"));
+        play_level(player, LEVEL_HIGH, SHORT_TICKS / 2, TICKS_PER_SECOND);
+    }
+}
+
+static void finish(struct player *player)
+{
+    play_silence(player, SILENCE_MS);
+}
+
+const struct modulator mc1000_modulator = {
+    .default_rate = TICKS_PER_SECOND,
+    .tone_hz = {TICKS_PER_SECOND / LONG_TICKS, TICKS_PER_SECOND / SHORT_TICKS},
+    .play = play,
+    .finish = finish,
+};

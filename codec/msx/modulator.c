@@ -1,4 +1,42 @@
 #include "codec/render/modulator.h"
+#include "codec/msx/block.h"
 #include "codec/msx/msx.h"
 
-const struct modulator msx_modulator = {0};
+enum { STANDARD_BAUD = 1200, CLOSING_MS = 1000 };
+
+/* What comes before a block. The leader lasts as long at either baud. */
+struct preamble {
+    unsigned silence_ms;
+    unsigned leader_bits; /* At the standard baud. */
+};
+
+static const struct preamble before_header = {2000, 8000}, before_data = {1000, 2000};
+
+static void play(struct player *player, const struct piece *piece)
+{
+    const struct coding coding = {
+        .lengths = {1, 1}, .per_second = piece->baud, .start_bits = 1, .stop_bits = 2};
+
+    if (piece->tape->blocks.items[piece->block].head == 0)
+        return;
+    if (piece->first) {
+        struct preamble preamble = msx_header_type(piece->bytes) ? before_header : before_data;
+
+        play_silence(player, preamble.silence_ms);
+        play_tone(player, 1, preamble.leader_bits, STANDARD_BAUD);
+    }
+    play_bytes(player, &coding, piece->bytes);
+}
+
+static void finish(struct player *player)
+{
+    play_silence(player, CLOSING_MS);
+}
+
+const struct modulator msx_modulator = {
+    .default_rate = 43200, /* A whole number of frames to each cycle, at either baud. */
+    .bauds = {STANDARD_BAUD, 2 * STANDARD_BAUD},
+    .tone_hz = {STANDARD_BAUD, 2 * STANDARD_BAUD},
+    .play = play,
+    .finish = finish,
+};

@@ -9,20 +9,27 @@ struct sound {
     unsigned bits;
     unsigned baud; /* Where the machine has a choice. */
     bool invert;
+    double speed; /* Of the tape, to match a recording: 1.02 is 2% fast. */
 };
 
 /* Whether the machine's signal can be made so. */
 bool sound_check(const struct machine *machine, const struct sound *sound, struct error *error);
 
-/* The tape must outlive its score. */
+/* The tape must outlive its score. Sound past 2^48 frames, which is decades, is left out. */
 struct score *score_new(const struct tape *tape, const struct sound *sound, struct error *error);
 void score_free(struct score *score);
 
 unsigned score_rate(const struct score *score);
+unsigned score_bits(const struct score *score);
+
+/* Always even, so that a WAV needs no padding. */
 uint64_t score_frames(const struct score *score);
 
-/* The frame at which the silence or leader before a block begins. */
+/* The frame at which the silence or leader before a block begins; after the last, the ending. */
 uint64_t score_block_start(const struct score *score, size_t block);
 
-/* Makes `count` frames from `first`, between -1 and 1. */
+/* Makes `count` frames from `first` as a WAV holds them. Past the end there is silence. */
+void score_samples(const struct score *score, uint64_t first, size_t count, uint8_t *out);
+
+/* The same, between -1 and 1, and as fine as 16 bits if the sound has them. */
 void score_render(const struct score *score, uint64_t first, size_t count, float *out);
