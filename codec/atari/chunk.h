@@ -17,6 +17,8 @@ enum chunk_type {
 
 enum {
     CHUNK_TAG_SIZE = 4,
+    CHUNK_LENGTH_AT = 4,
+    CHUNK_AUX_AT = 6,
     CHUNK_HEAD_SIZE = 8,
     CHUNK_MAX_SIZE = 0xffff,
     ATARI_BAUD = 600,
@@ -45,13 +47,31 @@ struct chunk {
 
 extern const char chunk_tags[CHUNK_UNKNOWN][CHUNK_TAG_SIZE + 1];
 
+/* The type whose tag the bytes start with. */
+enum chunk_type chunk_type_of(struct bytes frame);
+
+/* The size, header included, that the chunk at the start of the bytes declares. */
+size_t chunk_frame_size(struct bytes frame);
+
 struct chunk chunk_at(const struct tape *tape, size_t block);
+
+/* Whether the image ends before the chunk does. */
+bool chunk_is_cut(const struct tape *tape, size_t block);
+
+/* The header of a chunk, with the same demands as chunk_add(). */
+struct bytes chunk_head(struct chunk chunk, uint8_t out[CHUNK_HEAD_SIZE]);
 
 /* The type must be known, and the data no longer than CHUNK_MAX_SIZE. */
 void chunk_add(struct draft *draft, struct chunk chunk);
+
+/* How long the tones of an fsk chunk last, in 0.1 ms. */
+uint32_t fsk_duration(struct bytes lengths);
 
 /* The sum with end-around carry. */
 uint8_t record_checksum(struct bytes bytes);
 
 /* By its shape: the checksum may be wrong. */
 bool record_is_standard(struct bytes record);
+
+/* Whether the last byte is the checksum of the others. */
+bool record_sums_up(struct bytes record);

@@ -1,4 +1,12 @@
-#include "codec/tape/format.h"
+#include "codec/mc1000/cas.h"
+#include "codec/mc1000/files.h"
 #include "codec/mc1000/mc1000.h"
 
-const struct format mc1000_format = {0};
+const struct format mc1000_format = {
+    .recognise = mc1000_recognise,
+    .frame = mc1000_frame,
+    .find_files = mc1000_find_files,
+    .flaw = mc1000_flaw,
+    .command = mc1000_command,
+    .separate = mc1000_separate,
+};

@@ -1,5 +1,6 @@
 #include "codec/tape/draft.h"
 
+#include "codec/tape/doubt.h"
 #include "codec/tape/format.h"
 
 void draft_begin(struct draft *draft, const struct machine *machine, bool recorded)
@@ -9,6 +10,28 @@ void draft_begin(struct draft *draft, const struct machine *machine, bool record
         *draft->tape = (struct tape){.references = 1, .machine = machine, .recorded = recorded};
     else
         (void)FAIL_MEMORY(&draft->error);
+}
+
+static bool copy_survey(struct survey *to, const struct survey *from, struct error *error)
+{
+    *to = *from;
+    memset(&to->strays, 0, sizeof to->strays);
+    to->levels = (struct buffer){0};
+    for (size_t i = 0; i < from->strays.count; i++)
+        if (!ARRAY_PUSH(&to->strays, from->strays.items[i]))
+            return FAIL_MEMORY(error);
+    buffer_append(&to->levels, buffer_bytes(&from->levels));
+    return buffer_ok(&to->levels, error);
+}
+
+void draft_begin_after(struct draft *draft, const struct tape *earlier)
+{
+    draft_begin(draft, earlier->machine, earlier->recorded);
+    if (!draft->tape)
+        return;
+    draft->tape->last_id = earlier->last_id;
+    if (!copy_survey(&draft->tape->survey, &earlier->survey, &draft->error))
+        draft_abandon(draft);
 }
 
 void draft_abandon(struct draft *draft)
@@ -25,16 +48,26 @@ static bool settle(struct tape *tape, struct error *error)
     return buffer_ok(&tape->cas, error) && buffer_ok(&tape->confidence, error);
 }
 
+static bool has_room(const struct tape *tape, size_t size, struct error *error)
+{
+    return tape->cas.size + size <= CAS_MAX_SIZE ||
+           FAIL(error, ENOSPC, "more than 64 MiB as a CAS, which is the limit");
+}
+
 static bool append(struct tape *tape, uint32_t id, struct bytes head, struct bytes payload,
                    struct error *error)
 {
     if (tape->blocks.count == TAPE_MAX_BLOCKS)
         return FAIL(error, ENOSPC, "more than 1,000,000 blocks or chunks, which is the limit");
-    if (tape->cas.size + head.size + payload.size > CAS_MAX_SIZE)
-        return FAIL(error, ENOSPC, "more than 64 MiB as a CAS, which is the limit");
+    if (!has_room(tape, head.size + payload.size, error))
+        return false;
 
-    struct block block = {id, (uint32_t)tape->cas.size, (uint32_t)head.size,
-                          (uint32_t)payload.size};
+    struct block block = {
+        .id = id,
+        .offset = (uint32_t)tape->cas.size,
+        .head = (uint32_t)head.size,
+        .size = (uint32_t)payload.size,
+    };
     if (!ARRAY_PUSH(&tape->blocks, block) ||
         (tape->recorded && !ARRAY_PUSH(&tape->takes, (struct take){0})))
         return FAIL_MEMORY(error);
@@ -46,7 +79,14 @@ static bool append(struct tape *tape, uint32_t id, struct bytes head, struct byt
 
 void draft_add(struct draft *draft, struct bytes head, struct bytes payload)
 {
-    if (draft->tape && !append(draft->tape, draft->tape->last_id + 1, head, payload, &draft->error))
+    draft_add_as(draft, 0, head, payload);
+}
+
+void draft_add_as(struct draft *draft, uint32_t id, struct bytes head, struct bytes payload)
+{
+    struct tape *tape = draft->tape;
+
+    if (tape && !append(tape, id ? id : tape->last_id + 1, head, payload, &draft->error))
         draft_abandon(draft);
 }
 
@@ -77,18 +117,44 @@ void draft_copy(struct draft *draft, const struct tape *from, size_t first, size
     }
 }
 
+static void add_zeros(struct draft *draft, size_t count)
+{
+    if (has_room(draft->tape, count, &draft->error)) {
+        buffer_fill(&draft->tape->cas, 0, count);
+        if (settle(draft->tape, &draft->error))
+            return;
+    }
+    draft_abandon(draft);
+}
+
 void draft_align(struct draft *draft, size_t alignment)
 {
-    if (!draft->tape)
+    if (draft->tape)
+        add_zeros(draft, (alignment - draft->tape->cas.size % alignment) % alignment);
+}
+
+void draft_pad(struct draft *draft, size_t count)
+{
+    struct tape *tape = draft->tape;
+
+    if (!tape || tape->blocks.count == 0)
         return;
-    buffer_fill(&draft->tape->cas, 0, (alignment - draft->tape->cas.size % alignment) % alignment);
-    if (!settle(draft->tape, &draft->error))
-        draft_abandon(draft);
+    if (!tape->recorded)
+        tape->blocks.items[tape->blocks.count - 1].size += (uint32_t)count;
+    add_zeros(draft, count);
+}
+
+static bool find_files(struct tape *tape, struct error *error)
+{
+    if (!tape->machine->format->find_files(tape, error) || !buffer_ok(&tape->contents, error))
+        return false;
+    doubt_mark_files(tape);
+    return true;
 }
 
 struct tape *draft_finish(struct draft *draft, struct error *error)
 {
-    if (draft->tape && !draft->tape->machine->format->find_files(draft->tape, &draft->error))
+    if (draft->tape && !find_files(draft->tape, &draft->error))
         draft_abandon(draft);
 
     struct tape *tape = draft->tape;

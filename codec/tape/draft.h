@@ -11,8 +11,14 @@ struct draft {
 
 void draft_begin(struct draft *draft, const struct machine *machine, bool recorded);
 
+/* Begins a later version of a tape: it has the same survey, and no id is given twice. */
+void draft_begin_after(struct draft *draft, const struct tape *earlier);
+
 /* Adds a block with a new id. */
 void draft_add(struct draft *draft, struct bytes head, struct bytes payload);
+
+/* Adds a block that takes over the id of one that it replaces. 0 asks for a new id. */
+void draft_add_as(struct draft *draft, uint32_t id, struct bytes head, struct bytes payload);
 
 /* Says how the block just added was heard. `confidence` has a byte for each of its payload. */
 void draft_heard(struct draft *draft, const struct take *take, struct bytes confidence);
@@ -23,7 +29,10 @@ void draft_copy(struct draft *draft, const struct tape *from, size_t first, size
 /* Pads the CAS with zeros of no block, up to a multiple of `alignment`. */
 void draft_align(struct draft *draft, size_t alignment);
 
-/* Finds the files, and hands the tape over. */
+/* Adds zeros: to the last block, as reading the CAS would, or in a recording to no block. */
+void draft_pad(struct draft *draft, size_t count);
+
+/* Finds the files, and hands the tape over. Fill in a recording's survey first. */
 struct tape *draft_finish(struct draft *draft, struct error *error);
 
 void draft_abandon(struct draft *draft);

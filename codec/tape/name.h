@@ -16,3 +16,20 @@ void name_escape(const struct tape_name *name, char out[NAME_SIZE]);
 
 /* Appends the name of each file of a tape that was just read, each closed by a NUL. */
 bool name_all(const struct tape *tape, struct buffer *out, struct error *error);
+
+/* The name on tape that a padded field holds. */
+struct tape_name name_from_field(struct bytes field);
+
+/* The name on tape that a name in the mount stands for, in a file at `position` (from 1). */
+struct tape_name name_for_tape(const char *name, size_t position);
+
+/* Whether a name in the mount ends in a dot and `extension`, in either case. */
+bool name_has_extension(const char *name, const char *extension);
+
+/* Whether the name can be typed between quotes in a command, and isn't blank. */
+bool name_is_typable(const struct tape_name *name);
+
+static inline struct bytes name_bytes(const struct tape_name *name)
+{
+    return (struct bytes){name->bytes, name->size};
+}

@@ -20,3 +20,25 @@ void tape_release(struct tape *tape)
     buffer_free(&tape->survey.levels);
     free(tape);
 }
+
+size_t tape_files_up_to(const struct tape *tape, size_t block)
+{
+    size_t low = 0, high = tape->files.count;
+
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+
+        if (tape->files.items[middle].first_block <= block)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+bool tape_block_in_file(const struct tape *tape, size_t block)
+{
+    size_t count = tape_files_up_to(tape, block);
+
+    return count > 0 && block < file_end_block(&tape->files.items[count - 1]);
+}

@@ -13,6 +13,12 @@ struct block {
     uint32_t offset; /* Where it starts in the CAS. */
     uint32_t head;   /* How many bytes of framing come first: a marker, a chunk's header. */
     uint32_t size;   /* How many bytes of payload follow. */
+
+    /* What it gives to its file. All are 0 for a block that gives nothing. */
+    uint32_t needed;         /* How much of the payload counts. The rest is padding. */
+    uint32_t content_start;  /* Where in the payload its share of the content starts. */
+    uint32_t content_size;   /* How long that share is. */
+    uint32_t content_offset; /* Where it lies in the file. */
 };
 
 enum text_kind { TEXT_NONE, TEXT_PLAIN, TEXT_PROGRAM };
@@ -21,6 +27,7 @@ struct file_type {
     const char *extension; /* Without the dot. */
     const char *label;     /* For tape.txt. */
     enum text_kind text;
+    bool takes_padding; /* It has no length of its own, so zeros that align a block join it. */
 };
 
 enum { TAPE_NAME_MAX = 16, NO_ADDRESS = -1 };
@@ -39,7 +46,15 @@ struct tape_file {
     int32_t load, end, exec; /* Or NO_ADDRESS. */
     const char *damage;      /* The cause, or NULL for a sound file. */
     size_t damage_offset;    /* In its content. */
+    const char *remark;      /* An oddity that is no damage, or NULL. */
+    uint32_t setup[2];       /* For its format: the ends of earlier blocks that say how it plays. */
 };
+
+/* The block after its last. */
+static inline size_t file_end_block(const struct tape_file *file)
+{
+    return file->first_block + file->block_count;
+}
 
 struct tape {
     unsigned references;
@@ -62,6 +77,12 @@ struct tape *tape_keep(struct tape *tape);
 
 /* Counts one fewer, and frees the tape after the last. Takes NULL. */
 void tape_release(struct tape *tape);
+
+/* How many files start at or before a block. */
+size_t tape_files_up_to(const struct tape *tape, size_t block);
+
+/* Whether a block lies among those of a file. */
+bool tape_block_in_file(const struct tape *tape, size_t block);
 
 static inline struct bytes tape_cas(const struct tape *tape)
 {

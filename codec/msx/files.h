@@ -1,0 +1,15 @@
+/* The files over an MSX tape's blocks. For the functions without a comment, see struct format. */
+#pragma once
+
+#include "codec/tape/format.h"
+
+/* As on a disk: the first byte of a BINARY and of a program, and the end of a text. */
+enum { MSX_BINARY_PREFIX = 0xfe, MSX_BASIC_PREFIX = 0xff, MSX_END_OF_TEXT = 0x1a };
+
+extern const struct file_type msx_binary_file, msx_basic_file, msx_ascii_file, msx_raw_file;
+
+/* The size of the addresses that `data` starts with, and of the code that they declare. */
+size_t msx_binary_size(struct bytes data);
+
+bool msx_find_files(struct tape *tape, struct error *error);
+void msx_command(const struct tape *tape, size_t file, struct buffer *out);

@@ -1,0 +1,161 @@
+#include "codec/tape/doubt.h"
+
+const char *doubt_cause(enum doubt_kind kind)
+{
+    static const char *const causes[] = {
+        [DOUBT_MENDED] = "mended",
+        [DOUBT_UNSURE] = "decoded with doubt",
+        [DOUBT_HOLE] = "hole in the signal",
+        [DOUBT_CUT] = "signal breaks off",
+        [DOUBT_SKIPPED] = "unreadable block",
+    };
+
+    return causes[kind];
+}
+
+static bool was_heard(const struct take *take)
+{
+    return take->end > 0;
+}
+
+static bool is_plain(uint8_t confidence)
+{
+    return confidence >= CONFIDENCE_SURE && confidence != CONFIDENCE_MENDED;
+}
+
+static enum doubt_kind kind_of(uint8_t confidence)
+{
+    if (confidence == CONFIDENCE_MENDED)
+        return DOUBT_MENDED;
+    return confidence == CONFIDENCE_LOST ? DOUBT_HOLE : DOUBT_UNSURE;
+}
+
+static size_t content_offset(const struct block *block, size_t at)
+{
+    size_t into = at > block->content_start ? at - block->content_start : 0;
+
+    return block->content_offset + MIN(into, block->content_size);
+}
+
+/* The bytes of a block are taken to be evenly spaced. */
+static int64_t frame_of(const struct take *take, const struct block *block, size_t at)
+{
+    return take->start + (take->end - take->start) * (int64_t)at / MAX(block->size, 1);
+}
+
+static const struct span *first_stray_from(const struct survey *survey, int64_t frame)
+{
+    size_t low = 0, high = survey->strays.count;
+
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+
+        if (survey->strays.items[middle].end <= frame)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < survey->strays.count ? &survey->strays.items[low] : NULL;
+}
+
+static bool find_skipped(const struct tape *tape, size_t index, struct doubt *doubt)
+{
+    const struct take *before = &tape->takes.items[index - 1], *after = &tape->takes.items[index];
+    const struct span *stray = first_stray_from(&tape->survey, before->end);
+
+    if (!stray || !was_heard(before) || !was_heard(after) || stray->start >= after->start)
+        return false;
+    *doubt = (struct doubt){DOUBT_SKIPPED, tape->blocks.items[index].content_offset, 0, *stray};
+    return true;
+}
+
+/* Looks from `*at` on, and leaves it after what it found. */
+static bool find_run(const struct tape *tape, size_t index, size_t *at, struct doubt *doubt)
+{
+    const struct block *block = &tape->blocks.items[index];
+    const struct take *take = &tape->takes.items[index];
+    struct bytes sure =
+        bytes_slice(buffer_bytes(&tape->confidence), block->offset + block->head, block->needed);
+    size_t first = *at;
+
+    while (first < sure.size && is_plain(sure.data[first]))
+        first++;
+    if (first >= sure.size)
+        return false;
+
+    enum doubt_kind kind = kind_of(sure.data[first]);
+    size_t end = first + 1;
+    while (end < sure.size && !is_plain(sure.data[end]) && kind_of(sure.data[end]) == kind)
+        end++;
+    *doubt =
+        (struct doubt){kind, content_offset(block, first), end - first,
+                       (struct span){frame_of(take, block, first), frame_of(take, block, end)}};
+    *at = end;
+    return true;
+}
+
+static bool find_cut(const struct tape *tape, size_t index, struct doubt *doubt)
+{
+    const struct block *block = &tape->blocks.items[index];
+    const struct take *take = &tape->takes.items[index];
+
+    *doubt =
+        (struct doubt){DOUBT_CUT, content_offset(block, block->size), 0, {take->end, take->end}};
+    return take->cut;
+}
+
+bool doubt_next(struct doubt_walk *walk, struct doubt *doubt)
+{
+    const struct tape *tape = walk->tape;
+    const struct tape_file *file = &tape->files.items[walk->file];
+
+    while (tape->recorded && walk->block < file->block_count) {
+        size_t index = file->first_block + walk->block;
+
+        if (walk->step == 0) {
+            walk->step = 1;
+            if (walk->block > 0 && find_skipped(tape, index, doubt))
+                return true;
+        }
+
+        size_t at = walk->step - 1;
+        if (find_run(tape, index, &at, doubt)) {
+            walk->step = at + 1;
+            return true;
+        }
+        walk->block++;
+        walk->step = 0;
+        if (find_cut(tape, index, doubt))
+            return true;
+    }
+    return false;
+}
+
+struct span doubt_file_span(const struct tape *tape, size_t file)
+{
+    const struct tape_file *at = &tape->files.items[file];
+    struct span span = {0};
+
+    for (size_t i = at->first_block; tape->recorded && i < file_end_block(at); i++) {
+        const struct take *take = &tape->takes.items[i];
+
+        if (was_heard(take))
+            span = (struct span){span.end ? span.start : take->lead, take->end};
+    }
+    return span;
+}
+
+void doubt_mark_files(struct tape *tape)
+{
+    for (size_t i = 0; tape->recorded && i < tape->files.count; i++) {
+        struct tape_file *file = &tape->files.items[i];
+        struct doubt_walk walk = {.tape = tape, .file = i};
+        struct doubt doubt;
+
+        while (!file->damage && doubt_next(&walk, &doubt))
+            if (doubt.kind != DOUBT_MENDED) {
+                file->damage = doubt_cause(doubt.kind);
+                file->damage_offset = doubt.offset;
+            }
+    }
+}
