@@ -34,6 +34,7 @@ enum {
     RECORD_CONTROL_AT = 2,
     RECORD_DATA_AT = 3,
     RECORD_DATA_SIZE = 128,
+    RECORD_COUNT_AT = RECORD_DATA_AT + RECORD_DATA_SIZE - 1, /* In a partial record. */
     RECORD_PARTIAL = 0xfa,
     RECORD_FULL = 0xfc,
     RECORD_END = 0xfe,

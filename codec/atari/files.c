@@ -9,7 +9,6 @@ enum {
     TENTHS_PER_MS = 10,
     FILE_GAP_MS = 8000, /* A gap this long starts another file. */
     LONG_GAP_MS = 1000, /* The motor stops between records that are this far apart. */
-    RECORD_COUNT_AT = RECORD_DATA_AT + RECORD_DATA_SIZE - 1,
     BASIC_POINTERS = 7,
     BASIC_LOWEST_TABLE = 256,
     END_OF_LINE = 0x9b,
@@ -196,7 +195,7 @@ static struct tape_file read_turbo(struct tape *tape, size_t block)
     return read_run(tape, &run, &atari_turbo_file);
 }
 
-void atari_follow_setup(const struct tape *tape, size_t block, uint32_t setup[2])
+static void follow_setup(const struct tape *tape, size_t block, uint32_t setup[2])
 {
     enum chunk_type type = chunk_at(tape, block).type;
 
@@ -212,7 +211,7 @@ bool atari_find_files(struct tape *tape, struct error *error)
         enum chunk_type type = chunk_at(tape, i).type;
 
         if (type != CHUNK_DATA && type != CHUNK_PWMD) {
-            atari_follow_setup(tape, i, setup);
+            follow_setup(tape, i, setup);
         } else if (i >= next_free) {
             struct tape_file file =
                 type == CHUNK_DATA ? read_records(tape, i) : read_turbo(tape, i);

@@ -12,8 +12,5 @@ extern const struct file_type atari_basic_file, atari_executable_file, atari_lis
 /* The type of a run of standard records, of which `records` hold data. */
 const struct file_type *atari_type_of(struct bytes content, size_t records, bool first_on_tape);
 
-/* Notes a chunk in `setup`, if it is one that says how later ones play. */
-void atari_follow_setup(const struct tape *tape, size_t block, uint32_t setup[2]);
-
 bool atari_find_files(struct tape *tape, struct error *error);
 void atari_command(const struct tape *tape, size_t file, struct buffer *out);

@@ -1,6 +1,8 @@
+#include "codec/atari/arrange.h"
 #include "codec/atari/atari.h"
 #include "codec/atari/cas.h"
 #include "codec/atari/files.h"
+#include "codec/atari/write.h"
 
 const struct format atari_format = {
     .recognise = atari_recognise,
@@ -8,4 +10,9 @@ const struct format atari_format = {
     .find_files = atari_find_files,
     .flaw = atari_flaw,
     .command = atari_command,
+    .admits = atari_admits,
+    .write = atari_write,
+    .carry = atari_carry,
+    .lead = atari_lead,
+    .leave = atari_leave,
 };

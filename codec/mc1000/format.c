@@ -1,6 +1,7 @@
 #include "codec/mc1000/cas.h"
 #include "codec/mc1000/files.h"
 #include "codec/mc1000/mc1000.h"
+#include "codec/mc1000/write.h"
 
 const struct format mc1000_format = {
     .recognise = mc1000_recognise,
@@ -8,5 +9,8 @@ const struct format mc1000_format = {
     .find_files = mc1000_find_files,
     .flaw = mc1000_flaw,
     .command = mc1000_command,
+    .admits = mc1000_admits,
+    .write = mc1000_write,
+    .rename = mc1000_rename,
     .separate = mc1000_separate,
 };

@@ -1,6 +1,8 @@
 #include "codec/msx/cas.h"
 #include "codec/msx/files.h"
+#include "codec/msx/fit.h"
 #include "codec/msx/msx.h"
+#include "codec/msx/write.h"
 
 const struct format msx_format = {
     .recognise = msx_recognise,
@@ -8,5 +10,8 @@ const struct format msx_format = {
     .find_files = msx_find_files,
     .flaw = msx_flaw,
     .command = msx_command,
+    .admits = msx_admits,
+    .write = msx_write,
+    .rename = msx_rename,
     .separate = msx_separate,
 };

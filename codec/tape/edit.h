@@ -1,7 +1,7 @@
 /*
  * Edits of a tape's files. Each gives a new tape, or NULL and the reason. The result has been read
  * back: every other file is as it was, and in the same order. Blocks that stay keep their ids.
- * Warnings go to `notes`, a line each.
+ * Warnings go to `notes`, a line each. An edit with nothing to change may give the same tape, kept.
  */
 #pragma once
 

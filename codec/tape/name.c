@@ -47,16 +47,21 @@ void name_escape(const struct tape_name *name, char out[NAME_SIZE])
     escape(name_bytes(name), out);
 }
 
-static void compose_stem(const struct tape_name *name, size_t number, char out[STEM_SIZE])
+bool name_is_shown(const struct tape_name *name)
 {
     size_t printable = 0;
 
     for (size_t i = 0; i < name->size; i++)
         printable += is_printable(name->bytes[i]);
-    if (name->size == 0 || 2 * printable < name->size)
-        snprintf(out, STEM_SIZE, "%03zu", number);
-    else
+    return name->size > 0 && 2 * printable >= name->size;
+}
+
+static void compose_stem(const struct tape_name *name, size_t number, char out[STEM_SIZE])
+{
+    if (name_is_shown(name))
         escape(name_bytes(name), out);
+    else
+        snprintf(out, STEM_SIZE, "%03zu", number);
 }
 
 void name_compose(const struct tape_file *file, size_t number, size_t repeat, char out[NAME_SIZE])

@@ -26,6 +26,9 @@ struct tape_name name_for_tape(const char *name, size_t position);
 /* Whether a name in the mount ends in a dot and `extension`, in either case. */
 bool name_has_extension(const char *name, const char *extension);
 
+/* Whether enough of the name is printable for it to be a stem. */
+bool name_is_shown(const struct tape_name *name);
+
 /* Whether the name can be typed between quotes in a command, and isn't blank. */
 bool name_is_typable(const struct tape_name *name);
 

@@ -1,0 +1,8 @@
+/* Writing MSX files as blocks. For these, see struct format. */
+#pragma once
+
+#include "codec/tape/format.h"
+
+bool msx_write(struct rewrite *rewrite, size_t file, const struct offer *offer,
+               struct error *error);
+void msx_rename(struct rewrite *rewrite, size_t file, const struct tape_name *name);
