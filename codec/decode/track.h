@@ -11,6 +11,9 @@ struct track *track_open(struct audio *audio, unsigned channel, struct span span
                          struct error *error);
 void track_close(struct track *track);
 
+/* Has `progress` called now and then with the share of the span that has been reached. */
+void track_watch(struct track *track, void (*progress)(void *context, double done), void *context);
+
 /* Frames a second. */
 double track_rate(const struct track *track);
 struct span track_span(const struct track *track);

@@ -54,3 +54,22 @@ INLINED void lanes_sum_each(const lanes rows[LANES], lanes *sums)
     *sums = __builtin_shufflevector(low, high, 0, 1, 2, 3, 8, 9, 10, 11) +
             __builtin_shufflevector(low, high, 4, 5, 6, 7, 12, 13, 14, 15);
 }
+
+/* Each lane becomes the lesser, or the greater, of the two. */
+INLINED void lanes_lower(lanes *least, const lanes *other)
+{
+    lanes a = *least, b = *other;
+
+    for (int i = 0; i < LANES; i++)
+        a[i] = a[i] < b[i] ? a[i] : b[i];
+    *least = a;
+}
+
+INLINED void lanes_raise(lanes *greatest, const lanes *other)
+{
+    lanes a = *greatest, b = *other;
+
+    for (int i = 0; i < LANES; i++)
+        a[i] = a[i] > b[i] ? a[i] : b[i];
+    *greatest = a;
+}

@@ -1,0 +1,156 @@
+#include "codec/decode/listener.h"
+
+#include <math.h>
+
+static bool add_attempt(struct listener *listener, const struct machine *machine, int64_t start)
+{
+    struct attempt attempt = {.machine = machine, .accounted = start, .resume = start};
+
+    return ARRAY_PUSH(&listener->attempts, attempt);
+}
+
+/* The range stays the same once the machine is known, so that naming it changes no leader. */
+static void set_range(struct leader_search *search)
+{
+    search->low_hz = INFINITY;
+    for (size_t i = 0; machines[i]; i++) {
+        if (!machines[i]->demodulator->follow)
+            continue;
+        search->low_hz = fmin(search->low_hz, machines[i]->demodulator->leader_low_hz);
+        search->high_hz = fmax(search->high_hz, machines[i]->demodulator->leader_high_hz);
+    }
+}
+
+bool listener_open(struct listener *listener, struct audio *audio, unsigned channel,
+                   struct span span, const struct machine *machine, struct error *error)
+{
+    *listener = (struct listener){.channel = channel, .searched = span.start};
+    listener->track = track_open(audio, channel, span, error);
+    if (!listener->track)
+        return false;
+    listener->search.rate = track_rate(listener->track);
+    listener->search.spectrum = spectrum_open(listener->track);
+    set_range(&listener->search);
+
+    bool ok = listener->search.spectrum && (!machine || add_attempt(listener, machine, span.start));
+    for (size_t i = 0; ok && !machine && machines[i]; i++)
+        ok = add_attempt(listener, machines[i], span.start);
+    return ok || FAIL_MEMORY(error);
+}
+
+void listener_close(struct listener *listener)
+{
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        transcript_free(&listener->attempts.items[i].transcript);
+    ARRAY_FREE(&listener->attempts);
+    spectrum_close(listener->search.spectrum);
+    track_close(listener->track);
+    *listener = (struct listener){0};
+}
+
+bool listener_search(struct listener *listener, int64_t horizon)
+{
+    struct span span = {listener->searched, horizon};
+
+    if (listener->waiting || span.start >= span.end)
+        return listener->waiting;
+    listener->waiting = leader_find(&listener->search, span, &listener->leader);
+    if (!listener->waiting)
+        listener->searched = horizon;
+    return listener->waiting;
+}
+
+static void comb(struct attempt *attempt, struct track *track, int64_t end)
+{
+    const struct demodulator *demodulator = attempt->machine->demodulator;
+
+    if (demodulator->comb && end > attempt->accounted)
+        demodulator->comb(track, (struct span){attempt->accounted, end}, &attempt->transcript);
+    attempt->accounted = MAX(attempt->accounted, end);
+}
+
+static void offer(struct attempt *attempt, struct track *track, struct leader leader)
+{
+    const struct demodulator *demodulator = attempt->machine->demodulator;
+
+    if (leader.end <= attempt->resume)
+        return;
+    leader.start = MAX(leader.start, attempt->resume);
+    attempt->resume = leader.end;
+    if (!demodulator->follow || leader.tone.hz < demodulator->leader_low_hz ||
+        leader.tone.hz > demodulator->leader_high_hz)
+        return;
+    comb(attempt, track, leader.start);
+
+    int64_t reached = demodulator->follow(track, &leader, &attempt->transcript);
+    if (reached > leader.start)
+        attempt->accounted = attempt->resume = reached;
+}
+
+void listener_follow(struct listener *listener)
+{
+    int64_t resume = INT64_MAX;
+
+    for (size_t i = 0; i < listener->attempts.count; i++) {
+        offer(&listener->attempts.items[i], listener->track, listener->leader);
+        resume = MIN(resume, listener->attempts.items[i].resume);
+    }
+    listener->searched =
+        MAX(resume, listener->leader.start + spectrum_frames(listener->search.spectrum));
+    listener->waiting = false;
+}
+
+void listener_finish(struct listener *listener)
+{
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        comb(&listener->attempts.items[i], listener->track, track_span(listener->track).end);
+}
+
+static int64_t stray_frames(const struct transcript *transcript)
+{
+    int64_t sum = 0;
+
+    for (size_t i = 0; i < transcript->strays.count; i++)
+        sum += transcript->strays.items[i].end - transcript->strays.items[i].start;
+    return sum;
+}
+
+bool attempt_beats(const struct attempt *attempt, const struct attempt *other)
+{
+    const struct transcript *own = &attempt->transcript, *theirs = &other->transcript;
+
+    if (own->evidence != theirs->evidence)
+        return own->evidence > theirs->evidence;
+    return own->evidence == 0 && stray_frames(own) > stray_frames(theirs);
+}
+
+struct attempt *listener_best(const struct listener *listener)
+{
+    struct attempt *best = &listener->attempts.items[0];
+
+    for (size_t i = 1; i < listener->attempts.count; i++)
+        if (attempt_beats(&listener->attempts.items[i], best))
+            best = &listener->attempts.items[i];
+    return best;
+}
+
+void listener_settle(struct listener *listener)
+{
+    struct attempt *best = listener_best(listener);
+
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        if (&listener->attempts.items[i] != best)
+            transcript_free(&listener->attempts.items[i].transcript);
+    listener->attempts.items[0] = *best;
+    listener->attempts.count = 1;
+    if (!listener->waiting)
+        listener->searched = MAX(listener->searched, listener->attempts.items[0].resume);
+}
+
+bool listener_ok(const struct listener *listener, struct error *error)
+{
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        if (!transcript_ok(&listener->attempts.items[i].transcript, error))
+            return false;
+    return track_ok(listener->track, error);
+}

@@ -1,0 +1,5 @@
+.PHONY: decoder
+decoder: $(BUILD)/tests/bench/decode
+
+$(BUILD)/tests/bench/decode: %: %.o $(CODEC)
+	@$(LINK) -o $@ $^ $(CODEC_LIBS)
