@@ -1,0 +1,10 @@
+/* Text from a tape or a user, made safe to show. */
+#pragma once
+
+#include "codec/base/buffer.h"
+
+/* Appends UTF-8 as it is, but %XX for each byte of a control character or of no character. */
+void printable_append(struct buffer *out, struct bytes text);
+
+/* How many characters some UTF-8 has. */
+size_t printable_length(struct bytes text);
