@@ -1,115 +1,136 @@
 #include "codec/recording/audio.h"
 
 #include <math.h>
-#include <sndfile.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "codec/base/array.h"
+#include "codec/recording/repair.h"
 
-enum { PIECE_SAMPLES = 16384 };
+/* Plain samples are read again sooner than a large cache would give them. */
+enum { PLAIN_PIECES = 2, COMPRESSED_PIECES = 32 };
 
+static const float SHORT_SCALE = 1.0F / 32768;
+static const float MIN_SAMPLE = 1e-12F; /* Arithmetic on denormal numbers is very slow. */
+
+/* Piece n of the recording is kept in slot n modulo `slot_count`. */
 struct audio {
-    struct audio_info info;
-    SNDFILE *file;
-    int fd;
-    int64_t size, offset, position;
-    union {
-        short shorts[PIECE_SAMPLES];
-        float floats[PIECE_SAMPLES];
-    } piece;
+    struct stream stream;
+    size_t slot_count;
+    int64_t slot_ends[COMPRESSED_PIECES]; /* The frame after each slot's piece; 0 if it has none. */
+    uint8_t *slots;
 };
 
-static sf_count_t io_size(void *context)
+static struct audio *finish(struct audio *audio, bool ok, struct error *error)
 {
-    return ((struct audio *)context)->size;
-}
-
-static sf_count_t io_tell(void *context)
-{
-    return ((struct audio *)context)->offset;
-}
-
-static sf_count_t io_seek(sf_count_t offset, int whence, void *context)
-{
-    struct audio *audio = context;
-    return audio->offset = offset + (whence == SEEK_CUR   ? audio->offset
-                                     : whence == SEEK_END ? audio->size
-                                                          : 0);
-}
-
-static sf_count_t io_fetch(void *out, sf_count_t size, void *context)
-{
-    struct audio *audio = context;
-    ssize_t count = pread(audio->fd, out, size, audio->offset);
-
-    audio->offset += MAX(count, 0);
-    return MAX(count, 0);
+    if (ok) {
+        audio->slot_count = audio->stream.info.quick_seek ? PLAIN_PIECES : COMPRESSED_PIECES;
+        audio->slots = malloc(audio->slot_count * stream_piece_size(&audio->stream));
+        if (audio->slots || FAIL_MEMORY(error))
+            return audio;
+    }
+    audio_close(audio);
+    return NULL;
 }
 
 struct audio *audio_open(int fd, struct buffer *notes, struct error *error)
 {
-    SF_VIRTUAL_IO io = {io_size, io_seek, io_fetch, NULL, io_tell};
-    SF_INFO info = {0};
     struct audio *audio = calloc(1, sizeof *audio);
-    struct stat status;
+    return finish(audio, audio ? repair_open(&audio->stream, fd, notes, error) : FAIL_MEMORY(error),
+                  error);
+}
 
-    (void)notes;
-    if (!audio) {
-        (void)FAIL_MEMORY(error);
-        return NULL;
-    }
-    audio->fd = fd;
-    audio->size = fstat(fd, &status) == 0 ? status.st_size : 0;
-    audio->file = sf_open_virtual(&io, SFM_READ, &info, audio);
-    if (!audio->file) {
-        error_set(error, EMEDIUMTYPE, "not audio");
-        free(audio);
-        return NULL;
-    }
-    int type = info.format & SF_FORMAT_TYPEMASK;
-    audio->info = (struct audio_info){info.samplerate, info.channels, info.frames, info.format,
-                                      type != SF_FORMAT_OGG && type != SF_FORMAT_MPEG};
-    return audio;
+struct audio *audio_clone(const struct audio *audio, struct error *error)
+{
+    struct audio *clone = calloc(1, sizeof *clone);
+    return finish(clone,
+                  clone ? stream_copy(&clone->stream, &audio->stream, error) : FAIL_MEMORY(error),
+                  error);
 }
 
 void audio_close(struct audio *audio)
 {
-    if (audio)
-        sf_close(audio->file);
+    if (!audio)
+        return;
+    stream_close(&audio->stream);
+    free(audio->slots);
     free(audio);
 }
 
 const struct audio_info *audio_info(const struct audio *audio)
 {
-    return &audio->info;
+    return &audio->stream.info;
+}
+
+/* The piece that starts at frame `first`, or NULL. */
+static const void *fetch(struct audio *audio, int64_t first, struct error *error)
+{
+    size_t slot = first / STREAM_PIECE_FRAMES % audio->slot_count;
+    size_t size = stream_piece_size(&audio->stream);
+    uint8_t *piece = audio->slots + slot * size;
+
+    if (audio->slot_ends[slot] == first + STREAM_PIECE_FRAMES)
+        return piece;
+    audio->slot_ends[slot] = 0;
+
+    int64_t count = stream_read(&audio->stream, first, piece, error);
+    if (count < 0)
+        return NULL;
+    size_t filled = size / STREAM_PIECE_FRAMES * count;
+    memset(piece + filled, 0, size - filled);
+    audio->slot_ends[slot] = first + STREAM_PIECE_FRAMES;
+    return piece;
+}
+
+static inline void convert_shorts(const short *in, size_t stride, size_t count, float *restrict out)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (float)in[i * stride] * SHORT_SCALE;
+}
+
+/* What is not a number, or is too large to be sound, becomes silence. */
+static inline void convert_floats(const float *in, size_t stride, size_t count, float *restrict out)
+{
+    for (size_t i = 0; i < count; i++) {
+        float sample = in[i * stride], size = fabsf(sample);
+        out[i] = (size >= MIN_SAMPLE) & (size <= AUDIO_MAX_SAMPLE) ? sample : 0;
+    }
+}
+
+static inline void convert(const void *piece, bool shorts, size_t first, size_t stride,
+                           size_t count, float *out)
+{
+    if (shorts)
+        convert_shorts((const short *)piece + first, stride, count, out);
+    else
+        convert_floats((const float *)piece + first, stride, count, out);
 }
 
 bool audio_read(struct audio *audio, unsigned channel, int64_t first, size_t count, float *out,
                 struct error *error)
 {
-    size_t channels = audio->info.channels;
-    int64_t at = MAX(first, 0), end = MIN(first + (int64_t)count, audio->info.frames);
-    bool shorts = (audio->info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_16;
+    const struct audio_info *info = audio_info(audio);
+    bool shorts = stream_gives_shorts(&audio->stream);
+    int64_t past = first + (int64_t)count;
+    int64_t at = MIN(MAX(first, 0), past), end = MAX(MIN(past, info->frames), at);
 
-    memset(out, 0, count * sizeof *out);
-    if (at < end && at != audio->position && sf_seek(audio->file, at, SEEK_SET) != at)
-        return FAIL(error, EIO, "cannot seek in the audio");
+    if (channel >= info->channels)
+        return FAIL(error, EINVAL, "the recording has no channel %u", channel + 1);
+    memset(out, 0, (at - first) * sizeof *out);
+    memset(out + (end - first), 0, (past - end) * sizeof *out);
     while (at < end) {
-        sf_count_t want = MIN(end - at, (int64_t)(PIECE_SAMPLES / channels));
-        sf_count_t got = shorts ? sf_readf_short(audio->file, audio->piece.shorts, want)
-                                : sf_readf_float(audio->file, audio->piece.floats, want);
-        float *to = out + (at - first);
+        int64_t inside = at % STREAM_PIECE_FRAMES;
+        int64_t size = MIN(end - at, STREAM_PIECE_FRAMES - inside);
+        size_t sample = inside * info->channels + channel;
+        const void *piece = fetch(audio, at - inside, error);
 
-        if (got <= 0)
-            break;
-        for (sf_count_t i = 0; shorts && i < got; i++)
-            to[i] = (float)audio->piece.shorts[i * channels + channel] / 32768;
-        for (sf_count_t i = 0; !shorts && i < got; i++) {
-            float sample = audio->piece.floats[i * channels + channel];
-            to[i] = isfinite(sample) ? sample : 0;
-        }
-        audio->position = at += got;
+        if (!piece)
+            return false;
+        /* The compiler vectorises the loops only for a stride that it knows. */
+        if (info->channels == 1)
+            convert(piece, shorts, sample, 1, size, out + (at - first));
+        else if (info->channels == 2)
+            convert(piece, shorts, sample, 2, size, out + (at - first));
+        else
+            convert(piece, shorts, sample, info->channels, size, out + (at - first));
+        at += size;
     }
     return true;
 }

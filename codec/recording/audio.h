@@ -3,12 +3,14 @@
 
 #include "codec/base/buffer.h"
 
+enum { AUDIO_MAX_SAMPLE = 1 << 16 };
+
 struct audio_info {
     unsigned rate;
     unsigned channels;
-    int64_t frames; /* What the file really holds, whatever its header says. */
-    int format;     /* libsndfile's. */
-    bool quick_seek;
+    int64_t frames;  /* What the file really holds, whatever its header says. */
+    int format;      /* libsndfile's. */
+    bool quick_seek; /* Whether reading a part costs only that part. */
 };
 
 /*
@@ -16,10 +18,19 @@ struct audio_info {
  * file that is not audio. What it made good goes to `notes`, a line each.
  */
 struct audio *audio_open(int fd, struct buffer *notes, struct error *error);
+
+/* A second reader of the same file, for another thread, without examining the file again. */
+struct audio *audio_clone(const struct audio *audio, struct error *error);
+
+/* Takes NULL. */
 void audio_close(struct audio *audio);
 
 const struct audio_info *audio_info(const struct audio *audio);
 
-/* Reads one channel. Samples are finite, full scale is 1, and beyond either end they are 0. */
+/*
+ * Reads one channel. Full scale is 1, though floats may go up to AUDIO_MAX_SAMPLE. Samples beyond
+ * either end, and those that a damaged file has lost, are 0. Going back by a second or two, or
+ * over the same frames for another channel, decodes nothing again.
+ */
 bool audio_read(struct audio *audio, unsigned channel, int64_t first, size_t count, float *out,
                 struct error *error);

@@ -11,8 +11,6 @@ struct field {
     unsigned width; /* 4 or 8 bytes; 0 if this file has no such field. */
 };
 
-enum { LAYOUT_MAX_PADS = 8 };
-
 /* Offsets are those of the file as it is. */
 struct layout {
     enum container container; /* With CONTAINER_OTHER only `file_size` is set. */
@@ -30,9 +28,9 @@ struct layout {
     struct field frames_field;    /* Holds the count of frames. */
     uint64_t data_size_bias;
 
-    /* Where pad bytes are missing behind odd-sized chunks that come before the samples. */
-    uint64_t missing_pads[LAYOUT_MAX_PADS];
-    unsigned missing_pad_count;
+    uint64_t format_offset;     /* Of the chunk that says what the samples are, */
+    uint32_t format_size;       /* and the size of its content. */
+    unsigned missing_pad_count; /* Odd-sized chunks before the samples that lack their pad byte. */
 };
 
 /* Fails with EBADMSG for such a file that has no samples or doesn't say what they are. */
