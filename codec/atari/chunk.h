@@ -22,10 +22,12 @@ enum {
     CHUNK_HEAD_SIZE = 8,
     CHUNK_MAX_SIZE = 0xffff,
     ATARI_BAUD = 600,
+    FSK_UNITS_PER_MS = 10,
 
     /* The aux of a pwms chunk. */
     PWMS_FALLING_FIRST = 1,
     PWMS_RISING_FIRST = 2,
+    PWMS_EDGE_BITS = 3,
     PWMS_MSB_FIRST = 4,
 
     /* A standard record: 55 55, a control byte, the data, a checksum. */
@@ -64,6 +66,12 @@ struct bytes chunk_head(struct chunk chunk, uint8_t out[CHUNK_HEAD_SIZE]);
 
 /* The type must be known, and the data no longer than CHUNK_MAX_SIZE. */
 void chunk_add(struct draft *draft, struct chunk chunk);
+
+/* Takes the aux of a pwms chunk. Of the four values of its edge bits, two have no meaning. */
+static inline bool pwms_rises_first(unsigned aux)
+{
+    return (aux & PWMS_EDGE_BITS) != PWMS_FALLING_FIRST;
+}
 
 /* How long the tones of an fsk chunk last, in 0.1 ms. */
 uint32_t fsk_duration(struct bytes lengths);

@@ -6,7 +6,6 @@
 #include "codec/tape/files.h"
 
 enum {
-    TENTHS_PER_MS = 10,
     FILE_GAP_MS = 8000, /* A gap this long starts another file. */
     LONG_GAP_MS = 1000, /* The motor stops between records that are this far apart. */
     BASIC_POINTERS = 7,
@@ -90,10 +89,10 @@ static struct run find_run(const struct tape *tape, size_t first)
         struct chunk chunk = chunk_at(tape, i);
 
         if (chunk.type == CHUNK_DATA || chunk.type == CHUNK_FSK)
-            gap += chunk.aux * TENTHS_PER_MS;
+            gap += chunk.aux * FSK_UNITS_PER_MS;
         if (chunk.type == CHUNK_FSK)
             gap += fsk_duration(chunk.data);
-        if (chunk.type == CHUNK_PWMD || (i > first && gap >= FILE_GAP_MS * TENTHS_PER_MS))
+        if (chunk.type == CHUNK_PWMD || (i > first && gap >= FILE_GAP_MS * FSK_UNITS_PER_MS))
             break;
         if (is_stump(tape, i))
             run.end = i + 1;

@@ -18,7 +18,7 @@ const struct machine *cas_detect(struct bytes image, bool named_cas)
     return found;
 }
 
-static bool is_blank_or_readable(const struct tape *tape)
+bool cas_is_readable(const struct tape *tape)
 {
     for (size_t i = 0; i < tape->blocks.count; i++)
         if (tape_block_in_file(tape, i) || !tape->machine->format->flaw(tape, i))
@@ -48,7 +48,7 @@ struct tape *cas_read(const struct machine *machine, struct bytes image, struct 
     struct tape *tape = draft_finish(&draft, error);
     if (!tape && error->code == ENOSPC)
         error->code = EFBIG;
-    if (!tape || is_blank_or_readable(tape))
+    if (!tape || cas_is_readable(tape))
         return tape;
     error_set(error, EBADMSG, "not a tape of the %s: %s", machine->title,
               machine->format->flaw(tape, 0));

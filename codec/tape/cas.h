@@ -12,5 +12,8 @@ const struct machine *cas_detect(struct bytes image, bool named_cas);
  */
 struct tape *cas_read(const struct machine *machine, struct bytes image, struct error *error);
 
+/* Whether a tape is blank, or holds anything at all of its machine's. */
+bool cas_is_readable(const struct tape *tape);
+
 /* Whether reading a tape's CAS would give the same blocks again. */
 bool cas_keeps_blocks(const struct tape *tape);

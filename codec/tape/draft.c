@@ -40,6 +40,13 @@ void draft_abandon(struct draft *draft)
     draft->tape = NULL;
 }
 
+void draft_fail(struct draft *draft, int code, const char *reason)
+{
+    if (draft->tape)
+        error_set(&draft->error, code, "%s", reason);
+    draft_abandon(draft);
+}
+
 /* Makes the confidence as long as the CAS, and says whether both had the memory. */
 static bool settle(struct tape *tape, struct error *error)
 {
@@ -90,17 +97,30 @@ void draft_add_as(struct draft *draft, uint32_t id, struct bytes head, struct by
         draft_abandon(draft);
 }
 
-void draft_heard(struct draft *draft, const struct take *take, struct bytes confidence)
+static void set_heard(struct tape *tape, size_t index, const struct take *take,
+                      struct bytes confidence)
 {
-    struct tape *tape = draft->tape;
+    const struct block *block = &tape->blocks.items[index];
 
-    if (!tape || !tape->recorded)
-        return;
-    const struct block *block = &tape->blocks.items[tape->blocks.count - 1];
-    tape->takes.items[tape->blocks.count - 1] = *take;
+    tape->takes.items[index] = *take;
     if (confidence.size > 0 && block->size > 0)
         memcpy(tape->confidence.data + block->offset + block->head, confidence.data,
                MIN(confidence.size, block->size));
+}
+
+void draft_heard(struct draft *draft, const struct take *take, struct bytes confidence)
+{
+    if (draft->tape && draft->tape->recorded)
+        set_heard(draft->tape, draft->tape->blocks.count - 1, take, confidence);
+}
+
+void draft_heard_as(struct draft *draft, size_t block, const struct tape *from, size_t was)
+{
+    const struct block *old = &from->blocks.items[was];
+
+    if (draft->tape && draft->tape->recorded)
+        set_heard(draft->tape, block, &from->takes.items[was],
+                  bytes_from(buffer_bytes(&from->confidence), old->offset + old->head));
 }
 
 void draft_copy(struct draft *draft, const struct tape *from, size_t first, size_t count)
@@ -112,8 +132,7 @@ void draft_copy(struct draft *draft, const struct tape *from, size_t first, size
         if (!append(draft->tape, block->id, head, tape_payload(from, i), &draft->error))
             draft_abandon(draft);
         else if (from->recorded)
-            draft_heard(draft, &from->takes.items[i],
-                        bytes_from(buffer_bytes(&from->confidence), block->offset + block->head));
+            draft_heard_as(draft, draft->tape->blocks.count - 1, from, i);
     }
 }
 

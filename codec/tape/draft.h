@@ -23,6 +23,9 @@ void draft_add_as(struct draft *draft, uint32_t id, struct bytes head, struct by
 /* Says how the block just added was heard. `confidence` has a byte for each of its payload. */
 void draft_heard(struct draft *draft, const struct take *take, struct bytes confidence);
 
+/* Says that a block was heard as an equal one of a recorded tape was. */
+void draft_heard_as(struct draft *draft, size_t block, const struct tape *from, size_t was);
+
 /* Adds blocks of another tape as they are, with their ids, takes and confidence. */
 void draft_copy(struct draft *draft, const struct tape *from, size_t first, size_t count);
 
@@ -36,3 +39,6 @@ void draft_pad(struct draft *draft, size_t count);
 struct tape *draft_finish(struct draft *draft, struct error *error);
 
 void draft_abandon(struct draft *draft);
+
+/* Abandons it, and gives draft_finish() the reason. An earlier failure stays. */
+void draft_fail(struct draft *draft, int code, const char *reason);

@@ -42,12 +42,6 @@ static struct tape *finish(struct rewrite *rewrite, struct intent intent, struct
     return tape;
 }
 
-/* Counting its users is the one change that a tape allows. */
-static struct tape *unchanged(const struct tape *tape)
-{
-    return tape_keep((struct tape *)tape);
-}
-
 static void carry(struct rewrite *rewrite, const struct tape *from, size_t first, size_t end)
 {
     const struct format *format = from->machine->format;
@@ -115,7 +109,7 @@ struct tape *edit_put(const struct tape *tape, size_t index, const struct offer 
     bool exists = index < tape->files.count;
 
     if (exists && bytes_equal(offer->content, tape_content(tape, index)))
-        return unchanged(tape);
+        return tape_keep(tape);
     if (!edit_admits(tape, index, offer, error))
         return NULL;
 
@@ -170,9 +164,7 @@ static void renumber_repeats(struct draft *draft, size_t first, size_t end)
     bool *used = tape ? calloc(tape->last_id + (size_t)1, sizeof *used) : NULL;
 
     if (!used) {
-        if (tape)
-            (void)FAIL_MEMORY(&draft->error);
-        draft_abandon(draft);
+        draft_fail(draft, ENOMEM, "out of memory");
         return;
     }
     for (size_t i = 0; i < tape->blocks.count; i++)
@@ -215,7 +207,7 @@ struct tape *edit_rename(const struct tape *tape, size_t index, const char *name
 
     if (!format->rename || bytes_equal(name_bytes(&wanted), name_bytes(&file->name)) ||
         (wanted.size == 0 && !name_is_shown(&file->name)))
-        return unchanged(tape);
+        return tape_keep(tape);
 
     struct rewrite rewrite = begin(tape);
     rewrite_copy(&rewrite, tape, 0, file->first_block);
@@ -228,7 +220,7 @@ struct tape *edit_move(const struct tape *tape, size_t from, size_t to, struct b
                        struct error *error)
 {
     if (from == to)
-        return unchanged(tape);
+        return tape_keep(tape);
 
     /* Either way, two neighbouring stretches change places. */
     size_t first = lead_of(tape, MIN(from, to)), end = end_of(tape, MAX(from, to));

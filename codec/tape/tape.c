@@ -1,9 +1,11 @@
 #include "codec/tape/tape.h"
 
-struct tape *tape_keep(struct tape *tape)
+struct tape *tape_keep(const struct tape *tape)
 {
-    tape->references++;
-    return tape;
+    struct tape *kept = (struct tape *)tape;
+
+    kept->references++;
+    return kept;
 }
 
 void tape_release(struct tape *tape)

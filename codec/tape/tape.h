@@ -72,8 +72,8 @@ struct tape {
     struct survey survey;
 };
 
-/* Counts one more user. Not for several threads. */
-struct tape *tape_keep(struct tape *tape);
+/* Counts one more user. That is the one change that a tape allows. Not for several threads. */
+struct tape *tape_keep(const struct tape *tape);
 
 /* Counts one fewer, and frees the tape after the last. Takes NULL. */
 void tape_release(struct tape *tape);
