@@ -61,7 +61,7 @@ uint32_t fsk_duration(struct bytes lengths)
 
 uint8_t record_checksum(struct bytes bytes)
 {
-    size_t sum = 0;
+    uint32_t sum = 0; /* No chunk is long enough to overflow it. */
 
     for (size_t i = 0; i < bytes.size; i++)
         sum += bytes.data[i];

@@ -6,9 +6,18 @@
 /* Further in, a marker more likely belongs to a tape inside an archive or a disk image. */
 enum { FIRST_MARKER_WITHIN = 256 };
 
+/* Looking for its first byte alone is several times as fast as looking for all eight. */
 size_t msx_find_marker(struct bytes bytes)
 {
-    return bytes_find(bytes, MSX_MARKER);
+    for (size_t at = 0;; at++) {
+        size_t ahead = bytes_find(bytes_from(bytes, at), bytes_slice(MSX_MARKER, 0, 1));
+
+        if (ahead == NOT_FOUND)
+            return NOT_FOUND;
+        at += ahead;
+        if (bytes_start_with(bytes_from(bytes, at), MSX_MARKER))
+            return at;
+    }
 }
 
 enum likeness msx_recognise(struct bytes image, bool named_cas)

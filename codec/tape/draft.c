@@ -24,12 +24,21 @@ static bool copy_survey(struct survey *to, const struct survey *from, struct err
     return buffer_ok(&to->levels, error);
 }
 
+/* Most edits change little, and a buffer that needn't grow isn't copied. */
+static void make_room_like(struct buffer *buffer, const struct buffer *earlier)
+{
+    buffer_extend(buffer, earlier->size + earlier->size / 8);
+    buffer->size = 0;
+}
+
 void draft_begin_after(struct draft *draft, const struct tape *earlier)
 {
     draft_begin(draft, earlier->machine, earlier->recorded);
     if (!draft->tape)
         return;
     draft->tape->last_id = earlier->last_id;
+    make_room_like(&draft->tape->cas, &earlier->cas);
+    make_room_like(&draft->tape->contents, &earlier->contents);
     if (!copy_survey(&draft->tape->survey, &earlier->survey, &draft->error))
         draft_abandon(draft);
 }
@@ -55,18 +64,18 @@ static bool settle(struct tape *tape, struct error *error)
     return buffer_ok(&tape->cas, error) && buffer_ok(&tape->confidence, error);
 }
 
-static bool has_room(const struct tape *tape, size_t size, struct error *error)
+bool draft_can_hold(size_t blocks, size_t cas_size, struct error *error)
 {
-    return tape->cas.size + size <= CAS_MAX_SIZE ||
+    if (blocks > TAPE_MAX_BLOCKS)
+        return FAIL(error, ENOSPC, "more than 1,000,000 blocks or chunks, which is the limit");
+    return cas_size <= CAS_MAX_SIZE ||
            FAIL(error, ENOSPC, "more than 64 MiB as a CAS, which is the limit");
 }
 
 static bool append(struct tape *tape, uint32_t id, struct bytes head, struct bytes payload,
                    struct error *error)
 {
-    if (tape->blocks.count == TAPE_MAX_BLOCKS)
-        return FAIL(error, ENOSPC, "more than 1,000,000 blocks or chunks, which is the limit");
-    if (!has_room(tape, head.size + payload.size, error))
+    if (!draft_can_hold(tape->blocks.count + 1, tape->cas.size + head.size + payload.size, error))
         return false;
 
     struct block block = {
@@ -138,7 +147,7 @@ void draft_copy(struct draft *draft, const struct tape *from, size_t first, size
 
 static void add_zeros(struct draft *draft, size_t count)
 {
-    if (has_room(draft->tape, count, &draft->error)) {
+    if (draft_can_hold(draft->tape->blocks.count, draft->tape->cas.size + count, &draft->error)) {
         buffer_fill(&draft->tape->cas, 0, count);
         if (settle(draft->tape, &draft->error))
             return;

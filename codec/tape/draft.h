@@ -9,6 +9,9 @@ struct draft {
     struct error error;
 };
 
+/* Whether a tape of that size is within the limits. */
+bool draft_can_hold(size_t blocks, size_t cas_size, struct error *error);
+
 void draft_begin(struct draft *draft, const struct machine *machine, bool recorded);
 
 /* Begins a later version of a tape: it has the same survey, and no id is given twice. */

@@ -93,7 +93,7 @@ static struct tape *put(struct rewrite *rewrite, size_t index, const struct offe
         return NULL;
     }
     carry(rewrite, tape, old ? file_end_block(old) : first, tape->blocks.count);
-    if (!old && name_is_damaged(offer->name))
+    if (name_is_damaged(offer->name))
         buffer_printf(&rewrite->notes,
                       "file %zu was marked as damaged, but a tape can't hold doubt: "
                       "its bytes are stored as they are\n",

@@ -24,7 +24,8 @@ static bool verify_other(const struct tape *before, size_t was, const struct tap
     const struct tape_file *old = &before->files.items[was];
     const struct tape_file *file =
         reads_as(after, is, tape_content(before, was)) ? &after->files.items[is] : NULL;
-    bool kept = file && bytes_equal(name_bytes(&file->name), name_bytes(&old->name));
+    bool kept = file && bytes_equal(name_bytes(&file->name), name_bytes(&old->name)) &&
+                (old->damage || !file->damage);
     char name[NAME_SIZE];
 
     if (kept && file->size == old->size && file->type == old->type)

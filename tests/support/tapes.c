@@ -9,6 +9,7 @@
 #include "codec/msx/msx.h"
 #include "codec/tape/cas.h"
 #include "codec/tape/edit.h"
+#include "codec/tape/name.h"
 
 void tapes_pattern(struct buffer *out, size_t size)
 {
@@ -274,4 +275,16 @@ struct draft tapes_recorded(const struct tape *tape)
         draft.tape->survey.frames = (int64_t)tape->blocks.count * RATE;
     }
     return draft;
+}
+
+const char **tapes_names(const struct tape *tape, struct buffer *store)
+{
+    const char **names = calloc(tape->files.count + 1, sizeof *names);
+    struct error error;
+
+    if (!names || !name_all(tape, store, &error))
+        abort();
+    for (size_t i = 0, at = 0; i < tape->files.count; at += strlen(names[i++]) + 1)
+        names[i] = (const char *)store->data + at;
+    return names;
 }

@@ -39,3 +39,6 @@ void tapes_random_odd(struct random *random, const struct machine *machine, stru
 
 /* The same blocks as if heard clearly at 44100 Hz, a second each. Finish it with draft_finish(). */
 struct draft tapes_recorded(const struct tape *tape);
+
+/* The names of the files, which point into `store`. Free the array. Aborts without memory. */
+const char **tapes_names(const struct tape *tape, struct buffer *store);

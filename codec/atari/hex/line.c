@@ -6,18 +6,29 @@
 
 #include "codec/base/array.h"
 #include "codec/tape/printable.h"
+#include "codec/text/utf8.h"
 
-enum { QUOTED_MAX = 20, DOS_END_OF_FILE = 0x1a, ASCII_END = 0x80 };
+enum { STRETCH_SIZE = 512, QUOTED_LENGTH = 20, DOS_END_OF_FILE = 0x1a, ASCII_END = 0x80 };
+
+/* A stretch at a time, since the text may have no LF, or no CR, at all. */
+static size_t line_size(struct bytes text)
+{
+    for (size_t at = 0; at < text.size; at += STRETCH_SIZE) {
+        struct bytes stretch = bytes_slice(text, at, STRETCH_SIZE);
+        size_t lf = bytes_find(stretch, BYTES("\n"));
+        size_t cr = bytes_find(bytes_slice(stretch, 0, lf), BYTES("\r"));
+
+        if (MIN(lf, cr) != NOT_FOUND)
+            return at + MIN(lf, cr);
+    }
+    return text.size;
+}
 
 struct line line_take(struct reader *text, size_t number)
 {
-    struct bytes rest = reader_rest(text);
-    size_t size = 0;
+    struct bytes taken = reader_take(text, line_size(reader_rest(text)));
+    struct line line = {.text = reader_on(taken), .number = number};
 
-    while (size < rest.size && bytes_u8(rest, size) != '\n' && bytes_u8(rest, size) != '\r')
-        size++;
-
-    struct line line = {.text = reader_on(reader_take(text, size)), .number = number};
     reader_accept(text, BYTES("\r"));
     reader_accept(text, BYTES("\n"));
     return line;
@@ -56,21 +67,30 @@ bool line_has_word(struct line *line)
     return !at_end_of_words(&line->text);
 }
 
+static struct bytes last_word(const struct line *line)
+{
+    return bytes_slice(line->text.bytes, line->word_at, line->text.at - line->word_at);
+}
+
 struct bytes line_word(struct line *line)
 {
     line_has_word(line);
     line->word_at = line->text.at;
     while (!at_end_of_words(&line->text) && space_size(&line->text) == 0)
         reader_u8(&line->text);
-    return bytes_slice(line->text.bytes, line->word_at, line->text.at - line->word_at);
+    return last_word(line);
+}
+
+bool word_is(struct bytes word, const char *name)
+{
+    return word.size == strlen(name) && strncasecmp((const char *)word.data, name, word.size) == 0;
 }
 
 bool line_accept(struct line *line, const char *word)
 {
     struct line ahead = *line;
-    struct bytes found = line_word(&ahead);
 
-    if (found.size != strlen(word) || strncasecmp((const char *)found.data, word, found.size) != 0)
+    if (!word_is(line_word(&ahead), word))
         return false;
     *line = ahead;
     return true;
@@ -79,13 +99,15 @@ bool line_accept(struct line *line, const char *word)
 bool line_expected(const struct line *line, const char *what, struct error *error)
 {
     size_t column = 1 + printable_length(bytes_slice(line->text.bytes, 0, line->word_at));
-    size_t size = line->text.at - line->word_at;
+    struct reader word = reader_on(last_word(line));
     struct buffer found = {0};
 
-    printable_append(&found, bytes_slice(line->text.bytes, line->word_at, MIN(size, QUOTED_MAX)));
+    for (size_t i = 0; i < QUOTED_LENGTH && reader_left(&word) > 0; i++)
+        utf8_take(&word);
+    printable_append(&found, bytes_slice(word.bytes, 0, word.at));
     if (found.size > 0)
         error_set(error, EBADMSG, "expected %s, not \"%s%s\"", what, buffer_text(&found),
-                  size > QUOTED_MAX ? "..." : "");
+                  reader_left(&word) > 0 ? "..." : "");
     else
         error_set(error, EBADMSG, "expected %s", what);
     buffer_free(&found);
@@ -107,20 +129,49 @@ bool line_number(struct line *line, const char *what, unsigned max, unsigned *nu
     return line_expected(line, wanted, error);
 }
 
-/* A letter's low four bits count from 1, and it has bit 6 set. */
-static unsigned hex_value(uint8_t digit)
+/* The value of two hexadecimal digits, or a negative number. */
+static inline int byte_at(struct bytes text, size_t at)
 {
-    return (digit & 0xf) + 9 * (digit >> 6);
+    static const uint8_t values_plus_one[256] = {
+        ['0'] = 1, 2,  3,  4,  5,  6,          7,  8,  9,  10, ['A'] = 11,
+        12,        13, 14, 15, 16, ['a'] = 11, 12, 13, 14, 15, 16,
+    };
+    int high = values_plus_one[bytes_u8(text, at)] - 1;
+    int low = values_plus_one[bytes_u8(text, at + 1)] - 1;
+
+    return high * 16 | low;
 }
 
-bool line_byte(struct line *line, uint8_t *byte, struct error *error)
+/* Takes bytes that stand between single spaces, as nearly all do. */
+static size_t take_tidy_bytes(struct line *line, uint8_t *out, size_t max)
 {
-    struct bytes word = line_word(line);
-    uint8_t high = bytes_u8(word, 0), low = bytes_u8(word, 1);
+    struct bytes text = reader_rest(&line->text);
+    size_t count = 0;
 
-    *byte = (uint8_t)(hex_value(high) << 4 | hex_value(low));
-    return (word.size == 2 && isxdigit(high) && isxdigit(low)) ||
-           line_expected(line, "a byte, as two hexadecimal digits", error);
+    for (int byte; count < max && bytes_u8(text, 3 * count + 2) == ' ' &&
+                   (byte = byte_at(text, 3 * count)) >= 0;)
+        out[count++] = (uint8_t)byte;
+    reader_take(&line->text, 3 * count);
+    return count;
+}
+
+bool line_bytes(struct line *line, size_t max, struct buffer *out, struct error *error)
+{
+    while (max > 0 && line_has_word(line)) {
+        uint8_t bytes[STRETCH_SIZE];
+        size_t count = take_tidy_bytes(line, bytes, MIN(max, sizeof bytes));
+
+        if (count == 0) {
+            struct bytes word = line_word(line);
+
+            if (word.size != 2 || byte_at(word, 0) < 0)
+                return line_expected(line, "a byte, as two hexadecimal digits", error);
+            bytes[count++] = (uint8_t)byte_at(word, 0);
+        }
+        buffer_append(out, (struct bytes){bytes, count});
+        max -= count;
+    }
+    return buffer_ok(out, error);
 }
 
 bool line_finish(struct line *line, struct error *error)

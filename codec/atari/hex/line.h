@@ -1,8 +1,7 @@
 /* The lines of a HEX text, and the words on them. */
 #pragma once
 
-#include "codec/base/bytes.h"
-#include "codec/base/error.h"
+#include "codec/base/buffer.h"
 
 struct line {
     struct reader text; /* Without its line end. */
@@ -16,7 +15,10 @@ struct line line_take(struct reader *text, size_t number);
 /* Takes the next word. It is empty at a comment, and at the end of the line. */
 struct bytes line_word(struct line *line);
 
-/* Takes the next word if it is `word`, in either case. */
+/* In either case. */
+bool word_is(struct bytes word, const char *name);
+
+/* Takes the next word if it is `word`. */
 bool line_accept(struct line *line, const char *word);
 
 /* Steps over spaces, and says whether a word follows. */
@@ -29,8 +31,8 @@ bool line_expected(const struct line *line, const char *what, struct error *erro
 bool line_number(struct line *line, const char *what, unsigned max, unsigned *number,
                  struct error *error);
 
-/* Takes two hexadecimal digits. */
-bool line_byte(struct line *line, uint8_t *byte, struct error *error);
+/* Takes up to `max` bytes, of two hexadecimal digits each, or as many as the line has. */
+bool line_bytes(struct line *line, size_t max, struct buffer *out, struct error *error);
 
 /* Fails if a word follows. */
 bool line_finish(struct line *line, struct error *error);

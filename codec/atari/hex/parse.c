@@ -41,22 +41,15 @@ static void set_u16(struct buffer *frame, size_t at, size_t value)
     }
 }
 
-static bool check_size(const struct line *line, const struct buffer *frame, struct error *error)
+static bool refuse_size(const struct line *line, struct error *error)
 {
-    return frame->size <= FRAME_MAX_SIZE ||
-           line_expected(line, "no more than the 65,535 bytes that a chunk can hold", error);
+    return line_expected(line, "no more than the 65,535 bytes that a chunk can hold", error);
 }
 
 static bool parse_bytes(struct line *line, struct buffer *frame, struct error *error)
 {
-    for (uint8_t byte; line_has_word(line);) {
-        if (!line_byte(line, &byte, error))
-            return false;
-        buffer_u8(frame, byte);
-        if (!check_size(line, frame, error))
-            return false;
-    }
-    return true;
+    return line_bytes(line, FRAME_MAX_SIZE - frame->size, frame, error) &&
+           (line_word(line).size == 0 || refuse_size(line, error));
 }
 
 static bool parse_fields(struct line *line, const struct hex_field fields[HEX_ITEM_FIELDS],
@@ -71,7 +64,7 @@ static bool parse_fields(struct line *line, const struct hex_field fields[HEX_IT
         buffer_append(frame, (struct bytes){(uint8_t[]){(uint8_t)number, (uint8_t)(number >> 8)},
                                             fields[i].size});
     }
-    return check_size(line, frame, error);
+    return frame->size <= FRAME_MAX_SIZE || refuse_size(line, error);
 }
 
 static bool parse_list(struct line *line, const struct hex_syntax *syntax, struct buffer *frame,
@@ -131,7 +124,7 @@ static bool parse_description(struct line *line, struct buffer *frame, struct er
     buffer_u16(frame, 0);
     return encoding_to_utf8(text, utf8_valid(text) ? ENCODING_UTF8 : ENCODING_BYTES, frame,
                             error) &&
-           check_size(line, frame, error);
+           (frame->size <= FRAME_MAX_SIZE || refuse_size(line, error));
 }
 
 /* The words on the line overrule the note's bits. */
@@ -183,14 +176,12 @@ static bool parse_typed(struct line *line, enum chunk_type type, struct buffer *
 
 static bool parse_frame(struct line *line, struct buffer *frame, struct error *error)
 {
-    uint8_t byte;
-
-    do {
-        if (!line_byte(line, &byte, error))
-            return false;
-        buffer_u8(frame, byte);
-    } while (line_has_word(line) && frame->size < chunk_frame_size(buffer_bytes(frame)));
-    return buffer_ok(frame, error) &&
+    if (!line_has_word(line)) {
+        line_word(line);
+        return line_expected(line, "the bytes of a chunk", error);
+    }
+    return line_bytes(line, CHUNK_HEAD_SIZE, frame, error) &&
+           line_bytes(line, bytes_u16(buffer_bytes(frame), CHUNK_LENGTH_AT), frame, error) &&
            (line_word(line).size == 0 ||
             line_expected(line, "no more bytes than the chunk's header declares", error));
 }
@@ -200,10 +191,11 @@ bool hex_parse(struct line *line, struct buffer *frame, struct error *error)
     frame->size = 0;
     if (accept_note_of(line, "chunk"))
         return parse_frame(line, frame, error);
+
+    struct bytes word = line_word(line);
     for (enum chunk_type type = 0; type < CHUNK_UNKNOWN; type++)
-        if (line_accept(line, hex_syntaxes[type].word))
+        if (word_is(word, hex_syntaxes[type].word))
             return parse_typed(line, type, frame, error);
-    line_word(line);
     return line_expected(line, "FUJI, baud, data, fsk, pwms, pwmc, pwmd or pwml", error);
 }
 

@@ -26,6 +26,24 @@ static bool add_chunk(struct draft *draft, const struct hex_scanner *scanner, si
     return draft->tape || FAIL_AT(&draft->error, "line %zu", line_number);
 }
 
+/* A long text is measured first, so that refusing it takes no more memory than it does. */
+static bool is_within_limits(struct hex_scanner *scanner, struct error *error)
+{
+    struct reader start = scanner->text;
+    size_t first_line = scanner->line_number, blocks = 0, size = 0;
+    struct hex_entry entry;
+
+    while (start.bytes.size > CAS_MAX_SIZE && reader_left(&scanner->text) > 0) {
+        if (!hex_next(scanner, &entry, error))
+            return false;
+        if (entry.lines.size > 0 && !draft_can_hold(++blocks, size += scanner->frame.size, error))
+            return FAIL_AT(error, "line %zu", entry.line_number);
+    }
+    scanner->text = start;
+    scanner->line_number = first_line;
+    return true;
+}
+
 static void add_text(struct draft *draft, struct bytes text, bool needs_header)
 {
     struct hex_scanner scanner;
@@ -34,7 +52,8 @@ static void add_text(struct draft *draft, struct bytes text, bool needs_header)
     if (!draft->tape)
         return;
 
-    bool good = hex_open(&scanner, text, needs_header, &draft->error);
+    bool good = hex_open(&scanner, text, needs_header, &draft->error) &&
+                is_within_limits(&scanner, &draft->error);
     while (good && (good = hex_next(&scanner, &entry, &draft->error)) && entry.lines.size > 0)
         good = add_chunk(draft, &scanner, entry.line_number);
     hex_close(&scanner);

@@ -1,0 +1,14 @@
+#include "codec/atari/atari.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/support/laws.h"
+
+void fuzz_make_seeds(void)
+{
+    laws_cas_seeds(&atari_machine, fuzz_seed);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    laws_of_cas(&atari_machine, (struct bytes){data, size});
+    return 0;
+}
