@@ -1,0 +1,27 @@
+/* Finding a record's first byte and its rate. */
+#pragma once
+
+#include "codec/atari/decode/edges.h"
+#include "codec/atari/decode/piece.h"
+
+struct clock {
+    double start;  /* Of a byte. */
+    double period; /* Of a bit. */
+    double start_variance;
+};
+
+/* Looks for 55 55 that begin at about `at`, at any rate. They teach the line its tilt. */
+bool baud_from_sync(struct line *line, double at, struct clock *clock);
+
+/* The first of the edges at which what may be 55 55 begins, or their count. */
+size_t baud_sync_edge(const struct edges *edges);
+
+/*
+ * Looks for the rate at which the edges make bytes, from one of the first on. `expected` is where
+ * a byte would begin if the last record had gone on, or NAN.
+ */
+bool baud_from_edges(const struct line *line, const struct edges *edges, double expected,
+                     struct clock *clock);
+
+/* Looks for bytes at the rate of the last record, from about `at` on, deep in noise too. */
+bool baud_from_frames(struct line *line, double at, double expected, struct clock *clock);

@@ -1,0 +1,203 @@
+/*
+ * Each bit is decided by the amplitudes of the two tones over its whole length, at the level and
+ * noise of its neighbours, so a dropout is followed bit by bit. The edges between the bits then
+ * correct the clock, by least squares with the prediction as prior, and the turn of the phase
+ * within each bit corrects the speed. If they move much, the byte is read again.
+ */
+#include "codec/atari/decode/frame.h"
+
+#include "codec/decode/confidence.h"
+
+#define PERIOD_SPREAD 0.008 /* How far flutter takes one byte's rate from the prediction. */
+#define EDGE_FLOOR    0.05  /* The error of a noiseless edge, in cells. */
+#define WORTH_REREAD  0.05  /* In bits. */
+
+struct bits {
+    int tone[FRAME_BITS];
+    float amplitude[FRAME_BITS][TONE_COUNT];
+    float level[FRAME_BITS]; /* Of the stronger tone, as of mark. */
+    float rest[FRAME_BITS];  /* The power in the other filter, less what leaks into it. */
+    float complex turn[TONE_COUNT];
+};
+
+static void hear(const struct line *line, const struct clock *clock, struct bits *bits)
+{
+    const struct tones *tones = line->tones;
+    double period = clock->period, angle = tones->shift * period;
+    float complex step = turn_by(angle);
+    float leak = (float)(sin(angle / 2) / (angle / 2));
+    float complex twist = leak * tones_twist(tones, clock->start + period / 2);
+    union pair start = tones_integral(tones, clock->start);
+
+    bits->turn[SPACE] = bits->turn[MARK] = 0;
+    for (int i = 0; i < FRAME_BITS; i++, twist *= step) {
+        union pair middle = tones_integral(tones, clock->start + (i + 0.5) * period);
+        union pair end = tones_integral(tones, clock->start + (i + 1) * period);
+        union pair whole = pair_slope(start, end, period);
+        float space = amplitude_of(whole.tone[SPACE]), mark = amplitude_of(whole.tone[MARK]);
+        int tone = mark * line->tilt > space;
+        union pair early = pair_slope(start, middle, period / 2);
+        union pair late = pair_slope(middle, end, period / 2);
+        float complex leaked = whole.tone[tone] * (tone == MARK ? twist : conjf(twist));
+
+        bits->tone[i] = tone;
+        bits->amplitude[i][SPACE] = space;
+        bits->amplitude[i][MARK] = mark;
+        bits->level[i] = MAX(mark, space / line->tilt);
+        bits->rest[i] = power_of(whole.tone[!tone] - leaked) / (1 - leak * leak);
+        bits->turn[tone] += late.tone[tone] * conjf(early.tone[tone]);
+        start = end;
+    }
+}
+
+/* The mean of five values around one, or of the nearest five. */
+static float around(const float values[FRAME_BITS], int i)
+{
+    const float *first = values + MIN(MAX(i - 2, 0), FRAME_BITS - 5);
+
+    return (first[0] + first[1] + first[2] + first[3] + first[4]) / 5;
+}
+
+/* Distortion falls with the level and hiss doesn't: a bit's neighbours tell which there is. */
+static float bit_variance(const struct line *line, const struct bits *bits, int i, float usual)
+{
+    float gain = MIN(bits->level[i] / line->level, 1), near = around(bits->rest, i);
+    float variance = MAX(MIN(3 * near, usual), usual * gain * gain);
+
+    return MAX(variance, MAX(near / 2.5f, bits->rest[i] / 7)) + line_least_variance(line);
+}
+
+static void decide(const struct line *line, const struct bits *bits, struct frame *frame)
+{
+    float usual = line->noise / (float)frame->clock.period, rest = 0;
+    float sums[TONE_COUNT] = {0}, tilt = line->tilt;
+
+    frame->level = frame->clarity = 0;
+    for (int i = 0; i < FRAME_BITS; i++) {
+        float own = bits->level[i], before = bits->level[i > 0 ? i - 1 : 1];
+        float after = bits->level[i < STOP_BIT ? i + 1 : i - 1];
+        float mark = MIN((before + own + after) / 3, 1.4f * own), space = mark * tilt;
+
+        frame->odds[i] = (mark * (2 * bits->amplitude[i][MARK] - mark) -
+                          space * (2 * bits->amplitude[i][SPACE] - space)) /
+                         bit_variance(line, bits, i, usual);
+        frame->level += own / FRAME_BITS;
+        frame->clarity += fabsf(frame->odds[i]) / FRAME_BITS;
+        rest += bits->rest[i];
+        if (i > 0 && bits->tone[i] != bits->tone[i - 1]) {
+            sums[bits->tone[i]] += own;
+            sums[!bits->tone[i]] += before;
+        }
+    }
+    frame->filled = MIN(bits->level[START_BIT], bits->level[STOP_BIT]) > frame->level / 8;
+    frame->tilt = sums[MARK] > 0 ? sums[SPACE] / sums[MARK] : 1;
+    frame->noise = rest / FRAME_BITS * (float)frame->clock.period;
+
+    /* Below 1% of the signal, what is left over is the source's own distortion. */
+    frame->misfit = rest / (usual + 0.004f * frame->level * frame->level + 1e-18f) +
+                    MAX(frame->odds[START_BIT], 0) + MAX(-frame->odds[STOP_BIT], 0);
+}
+
+static void measure_speed(const struct line *line, const struct bits *bits, double tuned,
+                          struct frame *frame)
+{
+    static const double hz[TONE_COUNT] = {SPACE_HZ, MARK_HZ};
+    double half = frame->clock.period / 2, sum = 0, weights = 1e-30;
+
+    for (int tone = 0; tone < TONE_COUNT; tone++) {
+        double radians = 2 * M_PI * hz[tone] * half / line->tones->rate;
+        double weight = amplitude_of(bits->turn[tone]) * radians * radians;
+
+        sum += weight * cargf(bits->turn[tone]) / radians;
+        weights += weight;
+    }
+
+    double variance = (MAX(line->noise, frame->noise) / half + line_least_variance(line)) / weights;
+    frame->speed = tuned + sum / weights;
+    frame->speed_variance = variance * (frame->clarity < 4 ? 100 : 1) + 1e-6;
+}
+
+/* A Kalman filter on the start and the period, with an edge for each measurement. */
+static struct clock fit_clock(const struct line *line, const struct bits *bits,
+                              const struct clock *prior, struct frame *frame)
+{
+    const struct clock *used = &frame->clock;
+    double cell = line_cell(line), spread = PERIOD_SPREAD * prior->period;
+    double start = prior->start - used->start, period = prior->period - used->period;
+    double ss = prior->start_variance, sp = 0, pp = spread * spread;
+    float noise = line_variance(line, cell) / (11 * MIN(line->tilt, 1));
+
+    frame->jitter = 0;
+    for (int i = 0; i < FRAME_BITS; i++) {
+        if (bits->tone[i] == (i > 0 ? bits->tone[i - 1] : MARK))
+            continue;
+
+        float level = MIN(bits->level[i], bits->level[MAX(i - 1, 0)]) + 1e-12f;
+        double offset = line_edge_offset(line, used->start + i * used->period, bits->tone[i]);
+        double variance = cell * cell * (EDGE_FLOOR * EDGE_FLOOR + noise / (level * level));
+        double by_start = ss + i * sp, by_period = sp + i * pp;
+        double gain = 1 / (by_start + i * by_period + variance);
+        double surprise = offset - start - i * period;
+
+        start += by_start * gain * surprise;
+        period += by_period * gain * surprise;
+        ss -= by_start * by_start * gain;
+        sp -= by_start * by_period * gain;
+        pp -= by_period * by_period * gain;
+        frame->jitter = MAX(frame->jitter, (float)(surprise * surprise * gain));
+    }
+
+    /* The variance is that of the byte's end, where the next begins. */
+    return (struct clock){used->start + start, used->period + period,
+                          ss + FRAME_BITS * (2 * sp + FRAME_BITS * pp)};
+}
+
+void frame_read(struct line *line, const struct clock *expected, struct frame *frame)
+{
+    struct clock prior = *expected;
+    double speed = line->speed, margin = line_cell(line);
+
+    frame->clock = prior;
+    for (int pass = 0; pass < 3; pass++) {
+        struct clock used = frame->clock;
+        struct bits bits;
+
+        tones_tune(line->tones, used.start - margin, used.start + FRAME_BITS * used.period, speed);
+        hear(line, &used, &bits);
+        decide(line, &bits, frame);
+        measure_speed(line, &bits, speed, frame);
+
+        struct line taught = *line;
+        line_learn_speed(&taught, frame->speed, frame->speed_variance, FRAME_BITS * used.period);
+        speed = taught.speed;
+        prior.period = expected->period * line->speed / speed;
+        frame->clock = fit_clock(line, &bits, &prior, frame);
+
+        double early = frame->clock.start - used.start;
+        double late = early + FRAME_BITS * (frame->clock.period - used.period);
+        if (MAX(fabs(early), fabs(late)) < WORTH_REREAD * (pass + 1) * used.period)
+            break;
+    }
+}
+
+void frame_teach(const struct frame *frame, struct line *line)
+{
+    double period = frame->clock.period;
+
+    line_learn_speed(line, frame->speed, frame->speed_variance, FRAME_BITS * period);
+    if (frame->clarity < 4)
+        return;
+    line_learn_noise(line, frame->noise, period);
+    line->level += (frame->level > 2 * line->level ? 0.5f : 0.1f) * (frame->level - line->level);
+    line->tilt *= 1 + 0.1f * (MIN(MAX(frame->tilt, 0.5f), 1.5f) - 1);
+    line->tilt = MIN(MAX(line->tilt, 0.2f), 5);
+}
+
+bool frame_is_idle(const struct frame *frame)
+{
+    float least = INFINITY;
+
+    for (int i = 0; i < FRAME_BITS; i++)
+        least = MIN(least, frame->odds[i]);
+    return frame->odds[START_BIT] > SURE_LOG_ODDS && least > -SURE_LOG_ODDS;
+}

@@ -1,0 +1,132 @@
+/*
+ * The tone is heard in cells that overlap by half. A running sum of their odds finds space, and the
+ * turn of the phase from one to the next gives the speed.
+ */
+#include "codec/atari/decode/idle.h"
+
+enum { CELLS = 32, FEWEST_MEASURES = 3 };
+
+#define SPACE_ODDS   6.0f  /* Low, since a false alarm only costs a closer look. */
+#define LEAST_PURITY 2.5f  /* Mark's power over that in the space filter. */
+#define FAINTEST     0.02f /* Of the line's level. */
+#define EXACT_SPEED  3e-4
+
+struct moment {
+    float complex mark[CELLS];
+    float mark_power, space_power;
+};
+
+/* The phase that mark gains over `lag` half cells. */
+static float complex advance(const struct moment *moment, int lag)
+{
+    float complex sum = 0;
+
+    for (int i = lag; i < CELLS; i++)
+        sum += moment->mark[i] * conjf(moment->mark[i - lag]);
+    return sum;
+}
+
+static void learn(struct line *line, const struct moment *moment, struct idle *idle)
+{
+    double cell = line_cell(line);
+    double radians = 2 * M_PI * MARK_HZ / line->tones->rate * cell; /* In a cell, at speed 1. */
+    float turn = cargf(advance(moment, 2));
+    float level = sqrtf(moment->mark_power - moment->space_power);
+
+    /* Four cells apart the measure is finer, but it needs the first to count the whole turns. */
+    turn += cargf(advance(moment, 8) * turn_by(-4 * turn)) / 4;
+
+    double speed = line->speed + turn / radians;
+    double variance = moment->space_power / (level * level) / (100 * radians * radians);
+
+    line_learn_speed(line, speed, variance, cell * CELLS / 2);
+    line_learn_noise(line, moment->space_power * (float)cell, cell);
+    line->level += (level > 2 * line->level ? 0.5f : 0.08f) * (level - line->level);
+    idle->level = MAX(idle->level, MIN(level, line->level));
+    if (fabsf(turn) > 0.5f || level < line->level / 2)
+        return;
+    idle->measures++;
+    idle->speed_sum += speed;
+    idle->speed_squares += speed * speed;
+    idle->speed_noise += variance;
+}
+
+enum idle_event idle_listen(struct line *line, double *at, struct idle *idle)
+{
+    double half = line_cell(line) / 2;
+    float variance = line_variance(line, 2 * half), odds = 0;
+    struct moment moment = {.mark_power = 0};
+    int since = 0;
+
+    tones_tune(line->tones, *at, *at + (CELLS + 1) * half, line->speed);
+
+    union pair sums[CELLS + 2];
+    for (int i = 0; i < CELLS + 2; i++)
+        sums[i] = tones_integral(line->tones, *at + i * half);
+    for (int i = 0; i < CELLS; i++) {
+        union pair heard = pair_slope(sums[i], sums[i + 2], 2 * half);
+
+        odds += line_space_odds(line, heard, variance) / 2;
+        if (odds > SPACE_ODDS) {
+            *at += (since + 0.5) * half;
+            return IDLE_SPACE;
+        }
+        if (odds <= 0) {
+            odds = 0;
+            since = i + 1;
+        }
+        moment.mark[i] = heard.tone[MARK];
+        moment.mark_power += power_of(heard.tone[MARK]) / CELLS;
+        moment.space_power += power_of(heard.tone[SPACE]) / CELLS;
+    }
+
+    /* Cells that may be the start of space are heard again. */
+    *at += MAX(since, CELLS / 2) * half;
+
+    float faintest = FAINTEST * line->level;
+    if (moment.mark_power <= LEAST_PURITY * moment.space_power + faintest * faintest)
+        return IDLE_NONE;
+    learn(line, &moment, idle);
+    return IDLE_TONE;
+}
+
+double idle_limit(struct line *line, double inside, double outside)
+{
+    double width = 4 * line_cell(line), step = outside > inside ? 1 : -1;
+    int count = (int)fabs(outside - inside);
+
+    tones_tune(line->tones, MIN(inside, outside) - width, MAX(inside, outside) + width,
+               line->speed);
+
+    float last = amplitude_of(tones_mean(line->tones, inside - width / 2, width).tone[MARK]);
+    float half = last / 2;
+    for (int i = 1; i <= count; i++) {
+        double at = inside + i * step;
+        float level = amplitude_of(tones_mean(line->tones, at - width / 2, width).tone[MARK]);
+
+        if (level < half)
+            return at - step * (half - level) / (last - level);
+        last = level;
+    }
+    return outside;
+}
+
+double idle_speed(const struct line *line, const struct idle *idle)
+{
+    if (idle->measures < FEWEST_MEASURES)
+        return line->exact ? 1 : line->speed;
+
+    double speed = idle->speed_sum / (double)idle->measures;
+    return fabs(speed - 1) < EXACT_SPEED ? 1 : speed;
+}
+
+void idle_judge(struct line *line, const struct idle *idle)
+{
+    if (idle->measures < FEWEST_MEASURES)
+        return;
+
+    double count = (double)idle->measures, mean = idle->speed_sum / count;
+    double wander = idle->speed_squares / count - mean * mean;
+
+    line->exact = fabs(mean - 1) < EXACT_SPEED && wander < 1e-6 + 4 * idle->speed_noise / count;
+}

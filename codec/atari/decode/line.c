@@ -1,0 +1,71 @@
+#include "codec/atari/decode/line.h"
+
+#define SLOWEST 0.7
+#define FASTEST 1.35
+
+/* The variance that wow adds to the speed each second. */
+#define SPEED_WANDER 2e-3
+
+enum { ACQUIRE_STEPS = 7 }; /* To each side of the standard speed. */
+
+#define ACQUIRE_STEP    0.02
+#define ACQUIRE_SECONDS 0.1
+#define ACQUIRE_PURITY  4.5f /* Noise has 3. */
+
+void line_learn_speed(struct line *line, double speed, double variance, double samples)
+{
+    double prior = MIN(line->speed_variance + SPEED_WANDER * samples / line->tones->rate, 1e-3);
+    double gain = prior / (prior + variance);
+
+    line->speed = MIN(MAX(line->speed + gain * (speed - line->speed), SLOWEST), FASTEST);
+    line->speed_variance = prior * (1 - gain);
+}
+
+void line_learn_noise(struct line *line, float noise, double width)
+{
+    float most = MAX(4 * line->noise, 0.01f * line->level * line->level * (float)width);
+
+    line->noise += 0.08f * (MIN(noise, most) - line->noise);
+}
+
+/* The mean power of the stronger and of the weaker tone. */
+struct powers {
+    float own, other;
+};
+
+static struct powers measure(struct line *line, double at)
+{
+    double cell = line_cell(line), length = ACQUIRE_SECONDS * line->tones->rate;
+    int cells = (int)(length / cell);
+    struct powers powers = {0};
+
+    tones_tune(line->tones, at, at + length, line->speed);
+    for (int i = 0; i < cells; i++) {
+        union pair heard = tones_mean(line->tones, at + i * cell, cell);
+        float space = power_of(heard.tone[SPACE]), mark = power_of(heard.tone[MARK]);
+
+        powers.own += MAX(space, mark) / (float)cells;
+        powers.other += MIN(space, mark) / (float)cells;
+    }
+    return powers;
+}
+
+bool line_acquire(struct line *line, double at)
+{
+    struct line trial = *line;
+    struct powers best = {0};
+
+    for (int i = -ACQUIRE_STEPS; i <= ACQUIRE_STEPS; i++) {
+        trial.speed = 1 + i * ACQUIRE_STEP;
+
+        struct powers powers = measure(&trial, at);
+        if (powers.own - powers.other > best.own - best.other) {
+            best = powers;
+            line->speed = trial.speed;
+        }
+    }
+    line->speed_variance = ACQUIRE_STEP * ACQUIRE_STEP;
+    line->level = sqrtf(best.own);
+    line->noise = best.other * (float)line_cell(line) / 2;
+    return best.own > ACQUIRE_PURITY * best.other;
+}

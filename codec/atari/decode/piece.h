@@ -1,0 +1,57 @@
+/* What the Atari's demodulator notes in a transcript, before it is made into chunks. */
+#pragma once
+
+#include <math.h>
+
+#include "codec/decode/transcript.h"
+
+enum {
+    FRAME_BITS = 10, /* A space, eight bits from the lowest, and a mark. */
+    FSK_TICKS_PER_SECOND = 10000,
+};
+
+#define REST_SECONDS    0.04 /* Mark this long is in no record. */
+#define FILE_SECONDS    8.0  /* Records further apart are of two files. */
+#define CLOSING_SECONDS 0.1  /* The mark that ends a tape's audio, and is no part of the tape. */
+
+enum piece_kind {
+    PIECE_TONE,   /* Mark, with no bytes. */
+    PIECE_RECORD, /* Bytes in a row: a record, or what lies between two holes in one. */
+    PIECE_FSK,    /* This and the rest hold what the chunk of that name does. */
+    PIECE_PWMC,
+    PIECE_PWMD,
+    PIECE_PWML,
+};
+
+/* The measures of a tone, a record or an fsk piece. */
+enum {
+    FSK_EXACT,       /* 1 if it has the standard pitch and no wow, as only a file has. */
+    RECORD_BAUD,     /* At the standard speed. */
+    RECORD_HEADLESS, /* 1 if bytes may be missing at its start. */
+};
+
+/* The measures of a turbo piece. */
+enum {
+    PWM_FLAGS, /* The aux of its pwms chunk, */
+    PWM_RATE,  /* and the rate in it. */
+    PWM_AUX,   /* The aux of a pwmd chunk. */
+};
+
+/* How far a transcript has got, in frames. */
+static inline int64_t pieces_end(const struct transcript *transcript)
+{
+    size_t count = transcript->blocks.count;
+
+    return count > 0 ? transcript->blocks.items[count - 1].take.end : 0;
+}
+
+/* How many frames one of a record's bytes takes. */
+static inline double byte_frames(const struct heard *record, double rate)
+{
+    return FRAME_BITS * rate / (record->measures[RECORD_BAUD] * record->take.speed);
+}
+
+static inline bool same_baud(const struct heard *a, const struct heard *b)
+{
+    return fabs(a->measures[RECORD_BAUD] / b->measures[RECORD_BAUD] - 1) < 0.04;
+}

@@ -1,0 +1,265 @@
+/*
+ * The clock runs on through bytes that are faint or spoilt. They are kept if a plain byte follows
+ * in step, so a short dropout shifts nothing; otherwise the record ends before them.
+ */
+#include "codec/atari/decode/record.h"
+
+#include "codec/atari/chunk.h"
+#include "codec/decode/confidence.h"
+
+enum {
+    PENDING_MAX = 4,
+    PAUSE_BITS_MAX = 12,
+    HABIT_BYTES = 8, /* A sender that pauses between bytes has done so by now. */
+};
+
+#define PLAIN_CLARITY  3.5f
+#define PLAIN_JITTER   14.0f
+#define SUSPECT_MISFIT 28.0f
+#define BETTER_MISFIT  16.0f
+#define SPOILT_ODDS    4.0f /* The most that a bit counts for in a byte that is badly framed. */
+#define FORMAT_ODDS    9.0f /* For a bit that a standard record must have. */
+
+/* How often the last byte is not the sum of the others. */
+#define STANDARD_UNSUMMED 1e-3f
+#define OTHER_UNSUMMED    0.5f
+
+struct reading {
+    struct line *line;
+    struct record *record;
+    struct clock clock; /* Of the next byte. */
+    bool opened, pauses;
+
+    size_t kept;                       /* The bytes after these are pending, */
+    struct frame pending[PENDING_MAX]; /* and were heard like this. */
+
+    double last_start;      /* Of the byte before, or NAN if it wasn't plain. */
+    double bits, tape_time; /* Between the starts of plain bytes, at the standard speed, */
+    double played_time;     /* and as played. */
+};
+
+static double end_of(const struct clock *clock)
+{
+    return clock->start + FRAME_BITS * clock->period;
+}
+
+static float framing_error(const struct frame *frame)
+{
+    return MAX(frame->odds[START_BIT], 0) + MAX(-frame->odds[STOP_BIT], 0);
+}
+
+static bool is_plain(const struct frame *frame)
+{
+    return frame->clarity > PLAIN_CLARITY && frame->odds[START_BIT] < -frame->clarity / 16 &&
+           frame->odds[STOP_BIT] > 0 && frame->jitter < PLAIN_JITTER && frame->filled;
+}
+
+static bool begins_with_mark(const struct frame *frame)
+{
+    return frame->odds[START_BIT] > SURE_LOG_ODDS;
+}
+
+/* Whether it begins as a standard record does, give or take a doubtful bit. */
+static bool looks_standard(const struct record *record)
+{
+    static const uint8_t head[] = {RECORD_SYNC, RECORD_SYNC, RECORD_END};
+    static const uint8_t fixed[] = {0xff, 0xff, RECORD_FULL ^ RECORD_PARTIAL ^ 0xff};
+    float against = 0;
+
+    if (record->soft.count < COUNT_OF(head))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(head); i++)
+        for (unsigned bit = 0; bit < 8; bit++)
+            if (fixed[i] >> bit & 1)
+                against += MAX(record->soft.items[i].odds[bit] * (head[i] >> bit & 1 ? -1 : 1), 0);
+    return against < FORMAT_ODDS;
+}
+
+static bool sync_follows(const struct reading *reading, double at)
+{
+    struct line line = *reading->line;
+    struct clock clock;
+
+    return baud_from_sync(&line, at, &clock);
+}
+
+/* Reads the byte again from the next edge, and says whether that fits far better. */
+static bool read_after_pause(struct reading *reading, struct frame *frame)
+{
+    struct clock clock = reading->clock;
+    double cell = line_cell(reading->line);
+    struct frame other;
+
+    if (!edges_next_space(reading->line, clock.start - clock.period / 2,
+                          clock.start + PAUSE_BITS_MAX * clock.period, &clock.start))
+        return false;
+    clock.start_variance = cell * cell / 16;
+    frame_read(reading->line, &clock, &other);
+    if (!is_plain(&other) || other.misfit > MIN(frame->misfit - BETTER_MISFIT, frame->misfit / 2))
+        return false;
+    *frame = other;
+    return true;
+}
+
+/* Whether the record goes on behind a pause. */
+static bool bridges(const struct reading *reading, const struct frame *after)
+{
+    size_t count = reading->record->soft.count;
+
+    if (!reading->opened)
+        return false;
+    if (reading->pauses || count < HABIT_BYTES)
+        return true;
+    if (looks_standard(reading->record) && count <= RECORD_SIZE)
+        return count < RECORD_SIZE;
+    return !reading->line->exact && !sync_follows(reading, after->clock.start);
+}
+
+static bool push(struct reading *reading, const struct frame *frame, bool spoilt)
+{
+    float most = spoilt ? SPOILT_ODDS : INFINITY;
+    struct soft_byte byte;
+
+    for (int bit = 0; bit < 8; bit++)
+        byte.odds[bit] = MIN(MAX(frame->odds[1 + bit], -most), most);
+    return ARRAY_PUSH(&reading->record->soft, byte);
+}
+
+static void keep(struct reading *reading, const struct frame *frame)
+{
+    struct line *line = reading->line;
+    struct record *record = reading->record;
+    double played = FRAME_BITS * frame->clock.period, speed = line->speed;
+
+    frame_teach(frame, line);
+    if (!isnan(reading->last_start)) {
+        played = frame->clock.start - reading->last_start;
+        speed = (speed + line->speed) / 2;
+        reading->bits += FRAME_BITS;
+        reading->played_time += played;
+        reading->tape_time += played * speed;
+    }
+
+    /* The first estimate counts as two bytes. */
+    double baud = FRAME_BITS * line->tones->rate / (played * speed);
+    line->baud += (baud - line->baud) / (double)MIN(record->plain + 3, 24);
+
+    if (record->soft.count == 1)
+        record->start = frame->clock.start;
+    record->end = end_of(&frame->clock);
+    record->level += (frame->level - record->level) / (float)++record->plain;
+    reading->kept = record->soft.count;
+    reading->last_start = frame->clock.start;
+}
+
+/* Reads one more byte, and says whether to go on. */
+static bool read_byte(struct reading *reading, bool *ok)
+{
+    struct record *record = reading->record;
+    size_t waiting = record->soft.count - reading->kept;
+    struct frame *frame = &reading->pending[waiting];
+    bool slipped = false;
+
+    frame_read(reading->line, &reading->clock, frame);
+
+    struct frame read = *frame;
+    if (waiting == 0 && frame->misfit > SUSPECT_MISFIT && read_after_pause(reading, &read)) {
+        bool paused = read.clock.start - reading->clock.start > read.clock.period / 3;
+
+        if (paused && !bridges(reading, &read))
+            return false;
+        reading->pauses |= paused && record->soft.count < HABIT_BYTES;
+        slipped = !reading->pauses;
+        reading->last_start = NAN;
+    }
+    if (!(*ok = push(reading, &read, slipped || framing_error(&read) > SURE_LOG_ODDS)))
+        return false;
+
+    /* Noise can make a start bit in the mark behind a record. */
+    bool plain = is_plain(&read) && !(reading->kept == RECORD_SIZE && looks_standard(record) &&
+                                      read.odds[START_BIT] > -SURE_LOG_ODDS);
+    if (plain)
+        keep(reading, &read);
+    else
+        reading->last_start = NAN;
+    reading->clock =
+        (struct clock){end_of(&read.clock), line_samples(reading->line, 1 / reading->line->baud),
+                       read.clock.start_variance};
+    return plain || (waiting + 1 < PENDING_MAX && !(waiting == 0 && frame_is_idle(&read)));
+}
+
+/* Two standard records may touch. */
+static bool is_complete(const struct reading *reading)
+{
+    const struct record *record = reading->record;
+    uint8_t bytes[RECORD_SIZE];
+
+    if (reading->kept != RECORD_SIZE || !looks_standard(record))
+        return false;
+    for (size_t i = 0; i < RECORD_SIZE; i++)
+        bytes[i] = soft_byte_value(&record->soft.items[i]);
+    return record_sums_up((struct bytes){bytes, RECORD_SIZE});
+}
+
+/* Drops the pending bytes, but for those that a standard record needs. */
+static void settle_end(struct reading *reading)
+{
+    struct record *record = reading->record;
+    const struct frame *next = &reading->pending[0];
+    bool standard = looks_standard(record);
+
+    if (standard && reading->kept < RECORD_SIZE && record->soft.count >= RECORD_SIZE &&
+        !begins_with_mark(next)) {
+        record->end = end_of(&reading->pending[RECORD_SIZE - reading->kept - 1].clock);
+        reading->kept = RECORD_SIZE;
+    }
+    record->soft.count = reading->kept;
+    record->closed = begins_with_mark(next) || (standard && reading->kept == RECORD_SIZE);
+}
+
+static bool decide(struct record *record)
+{
+    bool standard = record->soft.count == RECORD_SIZE && looks_standard(record);
+
+    if (standard) {
+        struct soft_byte *soft = record->soft.items;
+
+        for (unsigned bit = 0; bit < 8; bit++) {
+            soft[0].odds[bit] = soft[1].odds[bit] = RECORD_SYNC >> bit & 1 ? INFINITY : -INFINITY;
+            if (!((RECORD_FULL ^ RECORD_PARTIAL) >> bit & 1))
+                soft[RECORD_CONTROL_AT].odds[bit] = RECORD_END >> bit & 1 ? INFINITY : -INFINITY;
+        }
+    }
+    return checksum_decide(record->soft.items, record->soft.count,
+                           standard ? STANDARD_UNSUMMED : OTHER_UNSUMMED, &record->bytes,
+                           &record->confidence);
+}
+
+bool record_read(struct line *line, struct clock first, bool opened, struct record *record)
+{
+    struct reading reading = {line, record, first, opened, .last_start = NAN};
+    bool ok = true;
+
+    record->soft.count = record->plain = 0;
+    record->start = record->end = first.start;
+    line->baud = line->tones->rate / (first.period * line->speed);
+    while (record->soft.count < CHUNK_MAX_SIZE && read_byte(&reading, &ok))
+        if (is_complete(&reading) && sync_follows(&reading, reading.clock.start))
+            break;
+    settle_end(&reading);
+
+    record->speed = line->speed;
+    record->baud = line->baud;
+    if (reading.bits > 0) {
+        record->speed = line->exact ? 1 : reading.tape_time / reading.played_time;
+        record->baud = reading.bits * line->tones->rate / (reading.played_time * record->speed);
+    }
+    return ok && decide(record);
+}
+
+void record_free(struct record *record)
+{
+    ARRAY_FREE(&record->soft);
+    buffer_free(&record->bytes);
+    buffer_free(&record->confidence);
+}

@@ -1,0 +1,306 @@
+#include "codec/atari/decode/stitch.h"
+
+#include <math.h>
+
+#include "codec/atari/chunk.h"
+#include "codec/atari/decode/ledger.h"
+
+enum {
+    MISCOUNT_MAX = 4, /* In bytes: how far wow in a hole can put the count out. */
+    FRAGMENT_MIN = 8, /* A shorter one that belongs to nothing is no record. */
+    NEIGHBOURS = 16,  /* How many pieces to look through, to each side. */
+};
+
+#define HOLE_SECONDS 2.0 /* The longest in a record of unknown size. */
+
+/* Print-through comes from the next turn of the reel, and is this faint or fainter. */
+#define ECHO_SECONDS 4.0
+#define ECHO_LEVEL   0.35f
+
+struct stitching {
+    struct transcript *pieces;
+    struct ledger ledger;
+    double rate;
+
+    struct heard record; /* The one in the making. */
+    struct buffer bytes, confidence;
+    size_t last_hole; /* Where it ends in `bytes`, or 0. */
+};
+
+static const struct heard *piece_at(const struct stitching *s, size_t index)
+{
+    return &s->pieces->blocks.items[index];
+}
+
+static double seconds(const struct stitching *s, int64_t from, int64_t to)
+{
+    return (double)(to - from) / s->rate;
+}
+
+static bool begins_standard(struct bytes bytes)
+{
+    uint8_t whole[RECORD_SIZE] = {RECORD_SYNC, RECORD_SYNC, RECORD_FULL};
+
+    memcpy(whole, bytes.data, MIN(bytes.size, RECORD_DATA_AT));
+    return record_is_standard((struct bytes){whole, RECORD_SIZE});
+}
+
+static bool is_whole(struct bytes bytes)
+{
+    return record_is_standard(bytes) && record_sums_up(bytes);
+}
+
+static void insert_lost(struct stitching *s, size_t at, size_t count)
+{
+    struct buffer *buffers[] = {&s->bytes, &s->confidence};
+
+    for (size_t i = 0; i < COUNT_OF(buffers); i++) {
+        size_t moved = buffers[i]->size - at;
+
+        if (count == 0 || !buffer_extend(buffers[i], count))
+            continue;
+        memmove(buffers[i]->data + at + count, buffers[i]->data + at, moved);
+        memset(buffers[i]->data + at, CONFIDENCE_LOST, count);
+    }
+}
+
+static void remove_bytes(struct stitching *s, size_t at, size_t count)
+{
+    struct buffer *buffers[] = {&s->bytes, &s->confidence};
+
+    for (size_t i = 0; i < COUNT_OF(buffers); i++) {
+        buffers[i]->size -= count;
+        memmove(buffers[i]->data + at, buffers[i]->data + at + count, buffers[i]->size - at);
+    }
+}
+
+static bool failed(const struct stitching *s)
+{
+    return s->bytes.failed || s->confidence.failed;
+}
+
+/* The next piece of bytes, if no gap comes before it; or else the count of pieces. */
+static size_t next_in_record(const struct stitching *s, size_t index)
+{
+    size_t count = s->pieces->blocks.count;
+
+    for (size_t i = index + 1; i < MIN(count, index + NEIGHBOURS); i++) {
+        const struct heard *piece = piece_at(s, i);
+
+        if (piece->kind == PIECE_RECORD)
+            return i;
+        if (piece->kind > PIECE_FSK ||
+            seconds(s, piece->take.start, piece->take.end) > REST_SECONDS)
+            break;
+    }
+    return count;
+}
+
+/* Whether a piece carries on the record after `lost` bytes. */
+static bool carries_on(const struct stitching *s, size_t index, double lost)
+{
+    const struct heard *piece = piece_at(s, index);
+    double size = (double)(s->bytes.size + piece->size) + lost;
+
+    if (!same_baud(&s->record, piece) || size >= CHUNK_MAX_SIZE ||
+        is_whole(transcript_bytes(s->pieces, index)))
+        return false;
+    if (!s->record.take.cut && !piece->measures[RECORD_HEADLESS])
+        return false;
+    if (size < RECORD_SIZE + MISCOUNT_MAX)
+        return true;
+    if (is_whole(buffer_bytes(&s->bytes)) ||
+        (s->ledger.unfinished && s->bytes.size <= RECORD_SIZE &&
+         lost * byte_frames(piece, s->rate) > (double)ledger_gap(&s->ledger)))
+        return false;
+    return seconds(s, s->record.take.end, piece->take.start) < HOLE_SECONDS;
+}
+
+static void append(struct stitching *s, size_t index)
+{
+    buffer_append(&s->bytes, transcript_bytes(s->pieces, index));
+    buffer_append(&s->confidence, transcript_confidence(s->pieces, index));
+    s->record.take.end = piece_at(s, index)->take.end;
+    s->record.take.cut = piece_at(s, index)->take.cut;
+}
+
+/* Joins the pieces of a record, counting the bytes between by the clock. Returns the last. */
+static size_t gather(struct stitching *s, size_t index)
+{
+    double carry = 0;
+
+    s->record = *piece_at(s, index);
+    s->bytes.size = s->confidence.size = s->last_hole = 0;
+    append(s, index);
+    for (size_t next; (next = next_in_record(s, index)) < s->pieces->blocks.count; index = next) {
+        const struct heard *piece = piece_at(s, next);
+        double each = (byte_frames(&s->record, s->rate) + byte_frames(piece, s->rate)) / 2;
+        double lost = (double)(piece->take.start - s->record.take.end) / each + carry;
+
+        if (!carries_on(s, next, lost) || failed(s))
+            break;
+
+        size_t count = (size_t)MAX(lround(lost), 0);
+        carry = lost - (double)count;
+        if (count == 0)
+            s->confidence.data[s->confidence.size - 1] = CONFIDENCE_LOST + 1;
+        insert_lost(s, s->bytes.size, count);
+        s->last_hole = s->bytes.size;
+        append(s, next);
+    }
+    return index;
+}
+
+/* Whether the records on either side say that this one must be standard. */
+static bool among_standard(const struct stitching *s, size_t last)
+{
+    if (s->ledger.unfinished && same_baud(&s->ledger.last, &s->record) &&
+        seconds(s, s->ledger.last.take.end, s->record.take.start) < FILE_SECONDS)
+        return true;
+    for (size_t i = last + 1; i < MIN(s->pieces->blocks.count, last + NEIGHBOURS); i++) {
+        const struct heard *piece = piece_at(s, i);
+
+        if (piece->kind == PIECE_RECORD)
+            return same_baud(piece, &s->record) &&
+                   seconds(s, s->record.take.end, piece->take.start) < FILE_SECONDS &&
+                   record_is_standard(transcript_bytes(s->pieces, i));
+    }
+    return false;
+}
+
+static bool is_echo(const struct stitching *s, size_t first, size_t last, const struct take *take)
+{
+    for (size_t i = first - MIN(first, NEIGHBOURS);
+         i < MIN(s->pieces->blocks.count, last + NEIGHBOURS); i++) {
+        const struct take *other = &piece_at(s, i)->take;
+
+        if (take->level < ECHO_LEVEL * other->level &&
+            seconds(s, other->end, take->end) < ECHO_SECONDS &&
+            seconds(s, take->start, other->start) < ECHO_SECONDS)
+            return true;
+    }
+    return false;
+}
+
+/* Gives a record that has lost its start the head of a standard one. */
+static void restore_head(struct stitching *s)
+{
+    static const uint8_t head[] = {RECORD_SYNC, RECORD_SYNC, RECORD_FULL};
+    size_t missing = RECORD_SIZE - s->bytes.size;
+    double each = byte_frames(&s->record, s->rate);
+
+    if (s->record.take.cut && s->ledger.unfinished) {
+        long late = lround(
+            (double)(s->record.take.start - s->ledger.last.take.end - ledger_gap(&s->ledger)) /
+            each);
+        missing = MIN((size_t)MAX(late, 0), missing);
+    }
+    insert_lost(s, 0, missing);
+    s->record.take.start =
+        MAX(s->record.take.start - llround((double)missing * each), s->ledger.last.take.end);
+    if (failed(s) || begins_standard(buffer_bytes(&s->bytes)))
+        return;
+    for (size_t i = 0; i < COUNT_OF(head) && !begins_standard(buffer_bytes(&s->bytes)); i++) {
+        s->bytes.data[i] = head[i];
+        s->confidence.data[i] = CONFIDENCE_LOST;
+    }
+}
+
+/* A standard record's size is known, which beats the clock. */
+static void restore_size(struct stitching *s, bool last_on_tape)
+{
+    size_t size = s->bytes.size;
+
+    if (s->last_hole > 0 && size > RECORD_SIZE) {
+        size_t extra = size - RECORD_SIZE;
+        remove_bytes(s, s->last_hole - MIN(extra, s->last_hole), extra);
+    } else if (s->last_hole > 0 && !s->record.take.cut && size + MISCOUNT_MAX > RECORD_SIZE) {
+        insert_lost(s, s->last_hole, RECORD_SIZE - size);
+    } else if (size < RECORD_SIZE && !last_on_tape) {
+        insert_lost(s, size, RECORD_SIZE - size);
+        s->record.take.end +=
+            llround((double)(RECORD_SIZE - size) * byte_frames(&s->record, s->rate));
+    }
+    s->record.take.cut = s->bytes.size < RECORD_SIZE;
+}
+
+static bool has_doubt(const struct stitching *s)
+{
+    for (size_t i = 0; i < s->confidence.size; i++)
+        if (s->confidence.data[i] < CONFIDENCE_SURE)
+            return true;
+    return false;
+}
+
+/* Two sync bytes and then another are a record's start, even with no mark before them. */
+static bool is_headless(const struct stitching *s)
+{
+    struct bytes bytes = buffer_bytes(&s->bytes);
+
+    return s->record.measures[RECORD_HEADLESS] &&
+           !(bytes_start_with(bytes, BYTES("\x55\x55")) && bytes_u8(bytes, 2) != RECORD_SYNC);
+}
+
+/* A record may run straight into pulses. Many of them are more likely its own bytes. */
+static bool ends_in_pulses(const struct stitching *s, size_t last)
+{
+    const struct heard *next = last + 1 < s->pieces->blocks.count ? piece_at(s, last + 1) : NULL;
+
+    return next && next->kind >= PIECE_FSK &&
+           (double)(next->take.start - s->record.take.end) < byte_frames(&s->record, s->rate) / 2 &&
+           (s->record.measures[FSK_EXACT] || next->size < 2 * FRAME_BITS ||
+            record_sums_up(buffer_bytes(&s->bytes)));
+}
+
+/* Makes good what can be. False if it is no record at all. */
+static bool repair(struct stitching *s, size_t first, size_t last)
+{
+    bool headless = is_headless(s), fits = s->bytes.size < RECORD_SIZE + MISCOUNT_MAX;
+
+    s->record.take.cut &= !ends_in_pulses(s, last);
+
+    bool broken = s->record.take.cut || s->last_hole > 0;
+    if ((headless || s->record.take.cut) && is_echo(s, first, last, &s->record.take))
+        return false;
+    if (fits && (headless || (has_doubt(s) && s->bytes.size == RECORD_SIZE)) &&
+        among_standard(s, last)) {
+        if (s->bytes.size > RECORD_SIZE)
+            restore_size(s, false);
+        s->bytes.size = s->confidence.size = MIN(s->bytes.size, RECORD_SIZE);
+        restore_head(s);
+        s->last_hole = 0;
+    } else if (headless && s->bytes.size < FRAGMENT_MIN) {
+        transcript_stray(s->pieces, (struct span){s->record.take.start, s->record.take.end});
+        return false;
+    } else if (headless) {
+        s->confidence.data[0] = MIN(s->confidence.data[0], CONFIDENCE_LOST + 1);
+    }
+    if (broken && fits && begins_standard(buffer_bytes(&s->bytes)))
+        restore_size(s, last + 1 == s->pieces->blocks.count);
+    return true;
+}
+
+void stitch_records(struct transcript *pieces, double rate, struct transcript *whole)
+{
+    struct stitching s = {pieces, {whole, pieces, .rate = rate}, .rate = rate};
+
+    for (size_t i = 0; i < pieces->blocks.count && !failed(&s); i++) {
+        const struct heard *piece = piece_at(&s, i);
+        size_t first = i;
+
+        if (piece->kind == PIECE_RECORD) {
+            i = gather(&s, first);
+            if (!failed(&s) && repair(&s, first, i))
+                ledger_add(&s.ledger, &s.record, buffer_bytes(&s.bytes),
+                           buffer_bytes(&s.confidence));
+        } else if (piece->kind == PIECE_TONE || !is_echo(&s, i, i, &piece->take)) {
+            transcript_add(whole, piece, transcript_bytes(pieces, i),
+                           transcript_confidence(pieces, i));
+        }
+    }
+    ledger_close(&s.ledger);
+    if (failed(&s))
+        transcript_fail(whole);
+    buffer_free(&s.bytes);
+    buffer_free(&s.confidence);
+}
