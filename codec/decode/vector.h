@@ -40,6 +40,13 @@ INLINED float lanes_sum(const lanes *of)
     return sum[0] + sum[1];
 }
 
+INLINED float lanes_dot(const lanes *a, const lanes *b)
+{
+    lanes product = *a * *b;
+
+    return lanes_sum(&product);
+}
+
 /* Lane i of `sums` becomes the sum of `rows[i]`, for far less than eight lanes_sum(). */
 INLINED void lanes_sum_each(const lanes rows[LANES], lanes *sums)
 {

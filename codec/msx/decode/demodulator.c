@@ -1,4 +1,169 @@
 #include "codec/decode/demodulator.h"
+
+#include <math.h>
+
+#include "codec/msx/decode/assemble.h"
+#include "codec/msx/decode/run.h"
 #include "codec/msx/msx.h"
 
-const struct demodulator msx_demodulator = {0};
+/* 1200 to 3750 baud, on a deck that runs a quarter slow or a sixth fast. */
+#define BAUD_MIN 900.0
+#define BAUD_MAX 4400.0
+
+/* A start bit stands out of a leader by this much more low tone than is usual there. */
+#define ONSET_OVER_NOISE 7.0f
+#define ONSET_OF_LEADER  0.02f
+
+#define WALK_FOLLOWING  0.125f
+#define PITCH_RANGE     1.2f
+#define DROPOUT_SECONDS 0.15
+#define EMPTY_SECONDS   1.0 /* A shorter tone with nothing after it is of no account. */
+
+#define COMB_SECONDS    0.1
+#define COMB_PURITY_MIN 0.15f
+#define DATA_STEADY_MIN 0.3f  /* Of its energy, in both tones together, */
+#define DATA_TONE_MIN   0.01f /* and in each. */
+
+enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64 };
+
+static int64_t heard_up_to(const struct transcript *transcript, int64_t at_least)
+{
+    size_t count = transcript->blocks.count;
+
+    return count > 0 ? MAX(transcript->blocks.items[count - 1].take.end, at_least) : at_least;
+}
+
+static bool can_be_bit(const struct track *track, double period)
+{
+    return period > SAMPLER_BEAT_MIN && period >= track_rate(track) / BAUD_MAX &&
+           period <= track_rate(track) / BAUD_MIN;
+}
+
+/* The way along a leader. */
+struct walk {
+    struct sampler sampler;
+    double position;
+    double tone_end; /* Where the leader was last heard. */
+    size_t tone_bits;
+    float period;
+    float tones[TONES]; /* Their usual energies. */
+};
+
+static void note_leader(struct walk *walk, const struct stretch *stretch, float first_period)
+{
+    float share = MAX(WALK_FOLLOWING, (float)WALK_BITS / (float)(walk->tone_bits + WALK_BITS));
+
+    for (int tone = LOW; tone < TONES; tone++)
+        walk->tones[tone] += share * (stretch->tones[tone] - walk->tones[tone]);
+    walk->period += (stretch->period - walk->period) / 2;
+    walk->period = MIN(MAX(walk->period, first_period / PITCH_RANGE), first_period * PITCH_RANGE);
+    walk->tone_end = walk->position;
+    walk->tone_bits += WALK_BITS;
+}
+
+/* Walks to the first byte, or to where the leader ends without one. */
+static bool walk_leader(struct walk *walk, int64_t earliest, struct lock *lock)
+{
+    double patience = DROPOUT_SECONDS * track_rate(walk->sampler.track);
+    float first_period = walk->period;
+
+    while (walk->position < walk->tone_end + patience) {
+        double from = walk->position;
+        struct stretch stretch = tones_measure(&walk->sampler, from, walk->period, WALK_BITS);
+        bool onset = stretch.low_peak >
+                     ONSET_OVER_NOISE * walk->tones[LOW] + ONSET_OF_LEADER * stretch.tones[HIGH];
+
+        if (onset && walk->tone_bits >= LEADER_BITS_MIN &&
+            lock_on(lock, &walk->sampler, from - (LOCK_RANGE_BITS - WALK_BITS) * walk->period,
+                    walk->period, (double)earliest, true))
+            return true;
+        walk->position += WALK_BITS * walk->period;
+        if (tones_are_leader(&stretch))
+            note_leader(walk, &stretch, first_period);
+    }
+    return false;
+}
+
+static int64_t follow(struct track *track, const struct leader *leader,
+                      struct transcript *transcript)
+{
+    int64_t start = heard_up_to(transcript, leader->start);
+    double rate = track_rate(track), period = 2 * rate / leader->tone.hz;
+    struct walk walk;
+    struct lock lock;
+
+    if (start >= leader->end || !can_be_bit(track, period))
+        return start;
+    walk.position = walk.tone_end = (double)start;
+    walk.tone_bits = 0;
+    walk.period = (float)period;
+    walk.tones[LOW] = walk.tones[HIGH] = 0;
+    sampler_tune(&walk.sampler, track, period);
+    if (walk_leader(&walk, start, &lock)) {
+        run_read(&lock, start, transcript);
+        return heard_up_to(transcript, (int64_t)walk.tone_end);
+    }
+    if (walk.tone_end - (double)start < EMPTY_SECONDS * rate)
+        return leader->start;
+
+    int64_t end = MIN((int64_t)walk.tone_end, track_span(track).end);
+    struct heard heard = {.take = {start, end, end, sqrtf(walk.tones[HIGH] * 2 / LANES),
+                                   (float)(rate / walk.period / STANDARD_BAUD)},
+                          .kind = RUN_EMPTY};
+    transcript_add(transcript, &heard, BYTES(""), BYTES(""));
+    return end;
+}
+
+/* Tries for a run of about this period at `position`. */
+static bool pick_up(struct track *track, int64_t position, double period, int64_t earliest,
+                    struct transcript *transcript)
+{
+    struct sampler sampler;
+    struct lock lock;
+
+    if (!can_be_bit(track, period))
+        return false;
+    sampler_tune(&sampler, track, period);
+
+    struct stretch stretch = tones_measure(&sampler, (double)position, (float)period, COMB_BITS);
+    if (stretch.steady[LOW] + stretch.steady[HIGH] <= DATA_STEADY_MIN * stretch.energy ||
+        MIN(stretch.tones[LOW], stretch.tones[HIGH]) <= DATA_TONE_MIN * stretch.energy ||
+        !lock_on(&lock, &sampler, (double)position, stretch.period, (double)earliest - period,
+                 false))
+        return false;
+    run_read(&lock, INT64_MAX, transcript);
+    return true;
+}
+
+static void comb(struct track *track, struct span span, struct transcript *transcript)
+{
+    /* The strongest tone of data is one of its two, or halfway between where they alternate. */
+    static const double cycles_a_bit[] = {2, 1, 1.5};
+    struct spectrum *spectrum = spectrum_open(track);
+    double rate = track_rate(track);
+    int64_t stride = MAX((int64_t)(COMB_SECONDS * rate), LANES * LANES);
+
+    if (!spectrum) {
+        transcript_fail(transcript);
+        return;
+    }
+    for (int64_t at = heard_up_to(transcript, span.start); at < span.end;
+         at = heard_up_to(transcript, at + stride)) {
+        int64_t earliest = heard_up_to(transcript, track_span(track).start);
+
+        spectrum_take(spectrum, at);
+        struct tone tone = spectrum_peak(spectrum, BAUD_MIN, 2 * BAUD_MAX);
+        for (size_t i = 0; tone.purity >= COMB_PURITY_MIN && i < COUNT_OF(cycles_a_bit); i++)
+            if (pick_up(track, at, cycles_a_bit[i] * rate / tone.hz, earliest, transcript))
+                break;
+    }
+    spectrum_close(spectrum);
+}
+
+const struct demodulator msx_demodulator = {
+    .leader_low_hz = 2 * BAUD_MIN,
+    .leader_high_hz = 2 * BAUD_MAX,
+    .follow = follow,
+    .comb = comb,
+    .assemble = msx_assemble,
+};

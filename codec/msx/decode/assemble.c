@@ -1,0 +1,246 @@
+#include "codec/msx/decode/assemble.h"
+
+#include <math.h>
+
+#include "codec/msx/block.h"
+#include "codec/msx/decode/run.h"
+
+/* Print-through lies a turn of the reel from its source, and is far fainter. */
+#define GHOST_SECONDS 4.0
+#define GHOST_LEVEL   0.4f
+
+#define SAME_SPEED       0.12f
+#define PAUSE_SECONDS    0.2  /* Less tone than this between bytes is no leader. */
+#define HOLE_SECONDS     3.0  /* The longest in a block of unknown size. */
+#define HOLE_UNCERTAINTY 0.04 /* Of its length, from wow and drift. */
+
+/* An empty block is a short leader with a full gap after it. */
+#define EMPTY_SECONDS_MAX 2.0
+#define EMPTY_GAP_SECONDS 0.9
+
+enum { GHOST_SAMPLE = 8, GHOST_SOURCE_SIZE = 4096, GHOST_NEIGHBOURS = 8 };
+
+struct assembly {
+    struct transcript *transcript;
+    struct draft *draft;
+    struct span span;
+    double rate;
+
+    /* The block in the making, if it has bytes. */
+    struct buffer bytes, confidence;
+    struct take take;
+    double pace;
+    size_t hole_at, hole_size; /* Its longest hole. */
+    bool headless;
+};
+
+static const struct heard *run_at(const struct assembly *assembly, size_t index)
+{
+    return &assembly->transcript->blocks.items[index];
+}
+
+static double seconds(const struct assembly *assembly, int64_t from, int64_t to)
+{
+    return (double)(to - from) / assembly->rate;
+}
+
+static bool same_speed(const struct take *take, const struct take *other)
+{
+    return fabsf(take->speed - other->speed) <= SAME_SPEED * other->speed;
+}
+
+static struct bytes last_block(const struct assembly *assembly)
+{
+    const struct tape *tape = assembly->draft->tape;
+
+    return tape && tape->blocks.count > 0 ? tape_payload(tape, tape->blocks.count - 1) : BYTES("");
+}
+
+static size_t declared_size(const struct assembly *assembly)
+{
+    return run_declared_size(last_block(assembly), buffer_bytes(&assembly->bytes));
+}
+
+/* Whether some of a run's bytes are those near either end of another. */
+static bool repeats(struct bytes ghost, struct bytes source)
+{
+    struct bytes head = bytes_slice(source, 0, GHOST_SOURCE_SIZE);
+    struct bytes tail = bytes_from(source, source.size - head.size);
+
+    for (size_t third = 0; third < 3; third++) {
+        size_t size = MIN(ghost.size, 2 * GHOST_SAMPLE);
+        struct bytes sample = bytes_slice(ghost, (ghost.size - size) * third / 2, size);
+
+        if (bytes_find(head, sample) != NOT_FOUND || bytes_find(tail, sample) != NOT_FOUND)
+            return true;
+    }
+    return false;
+}
+
+static bool is_ghost(const struct assembly *assembly, size_t index)
+{
+    const struct transcript *transcript = assembly->transcript;
+    const struct heard *run = run_at(assembly, index);
+    size_t end = MIN(index + GHOST_NEIGHBOURS + 1, transcript->blocks.count);
+    bool wanted = assembly->bytes.size > 0 &&
+                  (assembly->take.cut || assembly->bytes.size < declared_size(assembly));
+
+    if (wanted && run->kind == RUN_UNLED)
+        return false;
+    for (size_t near = index - MIN(index, GHOST_NEIGHBOURS); near < end; near++) {
+        const struct heard *source = run_at(assembly, near);
+
+        if (source->size == 0 || run->take.level > GHOST_LEVEL * source->take.level ||
+            seconds(assembly, source->take.end, run->take.end) > GHOST_SECONDS ||
+            seconds(assembly, run->take.start, source->take.lead) > GHOST_SECONDS)
+            continue;
+        if (run->kind != RUN_LED ||
+            repeats(transcript_bytes(transcript, index), transcript_bytes(transcript, near)))
+            return true;
+    }
+    return false;
+}
+
+/* Makes the `size` bytes at `at` into `wanted` of them, with zeros. */
+static void resize_stretch(struct buffer *buffer, size_t at, size_t size, size_t wanted)
+{
+    size_t after = buffer->size - at - size;
+
+    if (wanted > size && !buffer_extend(buffer, wanted - size))
+        return;
+    memmove(buffer->data + at + wanted, buffer->data + at + size, after);
+    memset(buffer->data + at, 0, wanted);
+    buffer->size = at + wanted + after;
+}
+
+/* A hole's length is only an estimate, which the declared size can put right. */
+static void fit_hole(struct assembly *assembly, size_t declared)
+{
+    size_t rest = assembly->bytes.size - assembly->hole_size;
+    double miss = fabs((double)declared - (double)assembly->bytes.size);
+
+    if (assembly->hole_size == 0 || declared < rest || assembly->take.cut ||
+        (declared > rest && miss > round(HOLE_UNCERTAINTY * (double)assembly->hole_size)))
+        return;
+    resize_stretch(&assembly->bytes, assembly->hole_at, assembly->hole_size, declared - rest);
+    resize_stretch(&assembly->confidence, assembly->hole_at, assembly->hole_size, declared - rest);
+}
+
+static void add_block(struct assembly *assembly, const struct take *take, struct bytes bytes,
+                      struct bytes confidence)
+{
+    draft_align(assembly->draft, MSX_ALIGNMENT);
+    draft_add(assembly->draft, MSX_MARKER, bytes);
+    draft_heard(assembly->draft, take, confidence);
+}
+
+static void close_block(struct assembly *assembly)
+{
+    size_t declared = declared_size(assembly);
+
+    if (assembly->bytes.failed || assembly->confidence.failed)
+        transcript_fail(assembly->transcript);
+    else if (assembly->bytes.size > 0) {
+        fit_hole(assembly, declared);
+        if (assembly->headless && assembly->bytes.size != declared)
+            assembly->confidence.data[0] = MIN(assembly->confidence.data[0], CONFIDENCE_SURE - 1);
+        add_block(assembly, &assembly->take, buffer_bytes(&assembly->bytes),
+                  buffer_bytes(&assembly->confidence));
+    }
+    assembly->bytes.size = assembly->confidence.size = assembly->hole_size = 0;
+}
+
+/* How many bytes are missing between the block and a run, or NOT_FOUND if it isn't the block's. */
+static size_t hole_before(const struct assembly *assembly, const struct heard *run)
+{
+    double gap = seconds(assembly, assembly->take.end, run->take.start);
+    double pace = (assembly->pace + run->measures[RUN_FIRST_PACE]) / 2;
+    double missing = MAX(round(gap * assembly->rate / MAX(pace, 1)), 0);
+    size_t size = assembly->bytes.size, declared = declared_size(assembly);
+
+    if (size == 0 || !same_speed(&run->take, &assembly->take))
+        return NOT_FOUND;
+    if (run->kind == RUN_LED)
+        return gap < PAUSE_SECONDS ? 0 : NOT_FOUND;
+    if (size < declared)
+        return (double)size + missing * (1 - HOLE_UNCERTAINTY) < (double)declared ? (size_t)missing
+                                                                                  : NOT_FOUND;
+    return gap < (declared ? PAUSE_SECONDS : HOLE_SECONDS) ? (size_t)missing : NOT_FOUND;
+}
+
+static void add_run(struct assembly *assembly, size_t index)
+{
+    const struct heard *run = run_at(assembly, index);
+    size_t missing = hole_before(assembly, run);
+
+    if (missing == NOT_FOUND) {
+        close_block(assembly);
+        assembly->take = run->take;
+        assembly->headless = run->kind == RUN_UNLED;
+    } else {
+        if (missing > assembly->hole_size) {
+            assembly->hole_at = assembly->bytes.size;
+            assembly->hole_size = missing;
+        }
+        buffer_fill(&assembly->bytes, 0, missing);
+        buffer_fill(&assembly->confidence, CONFIDENCE_LOST, missing);
+        assembly->take.end = run->take.end;
+        assembly->take.cut = run->take.cut;
+    }
+
+    size_t first = assembly->confidence.size;
+    assembly->pace = run->measures[RUN_LAST_PACE];
+    buffer_append(&assembly->bytes, transcript_bytes(assembly->transcript, index));
+    buffer_append(&assembly->confidence, transcript_confidence(assembly->transcript, index));
+    if (missing == 0 && run->kind == RUN_UNLED && !assembly->confidence.failed)
+        assembly->confidence.data[first] =
+            MIN(assembly->confidence.data[first], CONFIDENCE_SURE - 1);
+}
+
+/* Whether a run of bytes close by in the transcript has this speed. */
+static bool has_kin(const struct assembly *assembly, size_t index)
+{
+    size_t end = MIN(index + GHOST_NEIGHBOURS + 1, assembly->transcript->blocks.count);
+
+    for (size_t near = index - MIN(index, GHOST_NEIGHBOURS); near < end; near++)
+        if (run_at(assembly, near)->size > 0 &&
+            same_speed(&run_at(assembly, index)->take, &run_at(assembly, near)->take))
+            return true;
+    return false;
+}
+
+/* A leader with no bytes: some other tone, part of the next leader, an empty block, or a loss. */
+static void add_leader(struct assembly *assembly, size_t index)
+{
+    const struct take *take = &run_at(assembly, index)->take;
+    bool last = index + 1 == assembly->transcript->blocks.count;
+    int64_t next = last ? assembly->span.end : run_at(assembly, index + 1)->take.lead;
+    bool gap = seconds(assembly, take->end, next) >= EMPTY_GAP_SECONDS;
+
+    if (!has_kin(assembly, index) || (!last && !gap))
+        return;
+    close_block(assembly);
+    if (gap && seconds(assembly, take->lead, take->end) <= EMPTY_SECONDS_MAX &&
+        !msx_header_type(last_block(assembly)))
+        add_block(assembly, take, BYTES(""), BYTES(""));
+    else
+        transcript_stray(assembly->transcript, (struct span){take->lead, take->end});
+}
+
+void msx_assemble(struct transcript *transcript, struct span span, double rate, struct draft *draft)
+{
+    struct assembly assembly = {
+        .transcript = transcript, .draft = draft, .span = span, .rate = rate};
+
+    for (size_t i = 0; i < transcript->blocks.count; i++) {
+        if (is_ghost(&assembly, i))
+            continue;
+        if (run_at(&assembly, i)->kind == RUN_EMPTY)
+            add_leader(&assembly, i);
+        else
+            add_run(&assembly, i);
+    }
+    close_block(&assembly);
+    buffer_free(&assembly.bytes);
+    buffer_free(&assembly.confidence);
+}

@@ -1,0 +1,237 @@
+#include "codec/msx/decode/lock.h"
+
+#include <float.h>
+#include <math.h>
+
+#define CANDIDATE_SHARE_MIN 0.5f
+#define CLEAR_MISFIT        0.2f
+#define MISFIT_FLOOR        0.03f /* Of a tape on which alignment no longer matters. */
+
+enum {
+    SCAN_BITS = LOCK_RANGE_BITS + FRAME_BITS + 2,
+    PLACES = (SCAN_BITS - 1) * LANES,
+    PEAK_REACH = LANES / 2,
+    ALIGNMENT_REACH = 2, /* In samples. */
+    TRIAL_FRAMES = 6,
+    LESSON_FRAMES = 24,
+    FAILURES_MAX = 3, /* In a row. */
+    CONVINCING_FRAMES = 8,
+    LED_BITS = 16,
+};
+
+/* A stretch of samples, and for the bit that might begin at each, its energies. */
+struct scan {
+    struct sampler *sampler;
+    double position;
+    float period;
+    float samples[SCAN_BITS * LANES];
+    float tones[TONES][PLACES];
+    float energy[PLACES];
+    float scores[PLACES]; /* The energy that a byte from there would explain. */
+};
+
+VECTORISED static void take_scan(struct scan *scan)
+{
+    for (size_t i = 0; i < SCAN_BITS; i++)
+        sampler_take(scan->sampler, scan->position + (double)i * scan->period, scan->period,
+                     &LANES_AT(scan->samples + i * LANES));
+    for (size_t place = 0; place < PLACES; place += LANES) {
+        lanes parts[TONES][2] = {0}, energy = {0};
+
+        for (size_t i = 0; i < LANES; i++) {
+            lanes samples = LANES_AT(scan->samples + place + i);
+
+            energy += samples * samples;
+            for (int part = 0; part < 2 * TONES; part++)
+                parts[part / 2][part % 2] += samples * tone_waves[part / 2][part % 2][i];
+        }
+        LANES_AT(scan->energy + place) = energy;
+        for (int tone = LOW; tone < TONES; tone++)
+            LANES_AT(scan->tones[tone] + place) =
+                parts[tone][0] * parts[tone][0] + parts[tone][1] * parts[tone][1];
+    }
+    for (size_t place = 0; place < (LOCK_RANGE_BITS + 2) * LANES; place += LANES) {
+        const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
+        lanes score = LANES_AT(low) + LANES_AT(high + 9 * LANES) + LANES_AT(high + 10 * LANES);
+
+        for (size_t bit = 1; bit <= 8; bit++) {
+            lanes most = LANES_AT(low + bit * LANES);
+
+            lanes_raise(&most, &LANES_AT(high + bit * LANES));
+            score += most;
+        }
+        LANES_AT(scan->scores + place) = score;
+    }
+}
+
+static bool is_candidate(const struct scan *scan, size_t place)
+{
+    const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
+    size_t last = (FRAME_BITS - 1) * LANES;
+    float energy = 0;
+
+    if (low[0] <= high[0] || high[last] <= low[last] ||
+        low[last - LANES] * high[last] >= high[last - LANES] * low[0])
+        return false;
+    for (size_t near = place - PEAK_REACH; near <= place + PEAK_REACH; near++)
+        if (scan->scores[near] > scan->scores[place])
+            return false;
+    for (size_t at = 0; at <= last; at += LANES)
+        energy += scan->energy[place + at];
+    return scan->scores[place] > CANDIDATE_SHARE_MIN * energy;
+}
+
+/* A first guess at the shapes, from the one byte at `place`. */
+static void guess(struct lock *lock, const struct scan *scan, size_t place)
+{
+    const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
+    size_t last = (FRAME_BITS - 1) * LANES;
+    struct phasor tones[TONES] = {0};
+    float counts[TONES] = {0};
+
+    for (size_t at = 0; at <= last; at += LANES) {
+        int tone = at == last || (at > 0 && high[at] * low[0] > low[at] * high[last]);
+        struct phasor own = tone_in(&LANES_AT(scan->samples + place + at), tone);
+
+        counts[tone]++;
+        tones[tone].cosine += (own.cosine - tones[tone].cosine) / counts[tone];
+        tones[tone].sine += (own.sine - tones[tone].sine) / counts[tone];
+    }
+    shapes_from_tones(&lock->shapes, tones);
+    lock->receiver =
+        receiver_at(scan->sampler, &lock->shapes,
+                    scan->position + (double)place * scan->period / LANES, scan->period);
+}
+
+struct trial {
+    int good;     /* How many bytes were, */
+    int tried;    /* up to the last of them. */
+    float misfit; /* Their mean. */
+    uint8_t first;
+};
+
+/* Reads some bytes, and learns from them both the shapes and the tape's habits. */
+static struct trial rehearse(struct lock *lock, int frames)
+{
+    struct receiver receiver = lock->receiver;
+    struct lesson lesson = {0};
+    struct trial trial = {0};
+    struct frame frame;
+    double start = 0;
+
+    receiver.position -= receiver.pause * receiver.period;
+    for (int i = 0; i < frames && i < trial.tried + FAILURES_MAX; i++) {
+        receiver_read(&receiver, &frame);
+        if (i == 0 && !frame_is_good(&frame))
+            return trial;
+        if (!frame_is_good(&frame))
+            continue;
+        if (i == 0) {
+            trial.first = frame.value;
+            start = frame.start;
+        }
+        frame_teach(&frame, &lesson);
+        trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
+        trial.tried = i + 1;
+    }
+    shapes_from_lesson(&lock->shapes, &lesson);
+    receiver.position = start;
+    receiver.period = lock->receiver.period;
+    receiver.gain = lock->receiver.gain;
+    lock->receiver = receiver;
+    return trial;
+}
+
+/* Smeared bits have no sharp edges, so try where their windows tell 0 from 1 best. */
+static bool align(struct lock *lock, const struct scan *scan, size_t place)
+{
+    float best = 0;
+
+    for (size_t at = place - ALIGNMENT_REACH; at <= place + ALIGNMENT_REACH; at++) {
+        struct lock other;
+
+        guess(&other, scan, at);
+        if (rehearse(&other, TRIAL_FRAMES).good == 0)
+            continue;
+
+        struct trial trial = rehearse(&other, TRIAL_FRAMES);
+        float merit =
+            (float)trial.good * shapes_contrast(&other.shapes) / (trial.misfit + MISFIT_FLOOR);
+
+        if (merit > best) {
+            best = merit;
+            *lock = other;
+            lock->receiver.shapes = &lock->shapes;
+        }
+    }
+    return best > 0;
+}
+
+static bool is_leader(const struct receiver *receiver, double position)
+{
+    struct stretch stretch = tones_measure(receiver->sampler, position, receiver->period, LED_BITS);
+    float zero = receiver->gain * receiver->shapes->of[1][0].length;
+
+    return tones_are_leader(&stretch) && stretch.low_peak < 0.6f * zero * zero;
+}
+
+bool lock_is_led(const struct lock *lock)
+{
+    const struct receiver *receiver = &lock->receiver;
+
+    return is_leader(receiver,
+                     receiver->position + (receiver->pause - LED_BITS - 1) * receiver->period);
+}
+
+/* A click in a leader reads as one byte of all 1s, with more leader after it. */
+static bool convinces(const struct lock *lock, const struct trial *trial, bool after_leader)
+{
+    if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
+        return true;
+    if (!after_leader || trial->good == 0 || trial->misfit > CLEAR_MISFIT || !lock_is_led(lock))
+        return false;
+    return trial->good > 1 || trial->first != UINT8_MAX ||
+           !is_leader(&lock->receiver, lock->receiver.position + receiver_pace(&lock->receiver));
+}
+
+static void step_back(struct receiver *receiver, double earliest)
+{
+    for (;;) {
+        struct receiver before = *receiver;
+        struct frame frame;
+
+        before.position -= receiver_pace(receiver);
+        receiver_read(&before, &frame);
+        if (!frame_is_good(&frame) || frame.start < earliest ||
+            before.position > receiver->position + (receiver->pause + 0.5) * receiver->period)
+            return;
+        receiver->position = frame.start - receiver->pause * receiver->period;
+        receiver->gain = frame.gain;
+        receiver->period += (before.period - receiver->period) / 2;
+    }
+}
+
+bool lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
+             double earliest, bool after_leader)
+{
+    struct scan scan;
+
+    scan.sampler = sampler;
+    scan.position = position - period;
+    scan.period = period;
+    take_scan(&scan);
+    for (size_t place = LANES; place < (LOCK_RANGE_BITS + 1) * LANES; place++) {
+        if (scan.position + (double)place * period / LANES < earliest ||
+            !is_candidate(&scan, place) || !align(lock, &scan, place))
+            continue;
+
+        struct trial trial = rehearse(lock, LESSON_FRAMES);
+
+        lock->receiver.position -= lock->receiver.pause * lock->receiver.period;
+        if (convinces(lock, &trial, after_leader)) {
+            step_back(&lock->receiver, earliest);
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,23 @@
+/* Locking on to bytes of unknown shape: where one begins, and how the tape's bits look. */
+#pragma once
+
+#include "codec/msx/decode/receiver.h"
+
+/* How far lock_on() looks for the start of a byte. */
+enum { LOCK_RANGE_BITS = 32 };
+
+/* Don't copy it: the receiver points to the shapes. */
+struct lock {
+    struct shapes shapes;
+    struct receiver receiver; /* Before the first byte. */
+};
+
+/*
+ * Finds the first of a row of bytes that begins in range of `position`, and then steps back over
+ * those before it, though not past `earliest`. After a leader even one byte will do, if clear.
+ */
+bool lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
+             double earliest, bool after_leader);
+
+/* Whether a leader runs up to the first byte, so that none can have been missed. */
+bool lock_is_led(const struct lock *lock);

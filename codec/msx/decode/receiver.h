@@ -1,0 +1,56 @@
+/* Reads byte after byte with matched filters, and follows the tape's speed and level meanwhile. */
+#pragma once
+
+#include "codec/msx/decode/shapes.h"
+
+/* A byte is a 0, eight bits from the lowest, and two 1s. */
+enum { FRAME_BITS = 11 };
+
+/* A copy reads on by itself, so trying something out costs nothing to undo. */
+struct receiver {
+    struct sampler *sampler;
+    const struct shapes *shapes;
+    double position; /* Where the last byte ended. */
+    float period;    /* Of a bit, in frames. */
+    float gain;
+    float skew;   /* How much longer than the period a 1 is, and a 0 shorter, in bits. */
+    float pause;  /* The usual time between bytes, in bits. */
+    float slip;   /* By how much the last pause missed that. */
+    float jitter; /* The mean square of timing errors at start bits, */
+    float wander; /* and at other 0s. */
+    float misfit; /* The usual share of a byte's energy that the shapes leave unexplained. */
+    float colour; /* The share of that which makes one bit look like the other. */
+};
+
+struct frame {
+    double start;
+    uint8_t value;
+    bool framed;  /* Its start and stop bits are right. */
+    bool shifted; /* It didn't begin where it was due. */
+    int leading;  /* How many bits from the first look like bits at the level expected. */
+    float misfit;
+    float gain;
+    float odds; /* The log odds of its weakest data bit. */
+    float gains[FRAME_BITS];
+    lanes samples[FRAME_BITS];
+};
+
+/* Expects a byte at `position`, with a gain of 1. */
+struct receiver receiver_at(struct sampler *sampler, const struct shapes *shapes, double position,
+                            float period);
+
+/* Reads the next byte. Where there is none, it steps over the time of one and learns nothing. */
+void receiver_read(struct receiver *receiver, struct frame *frame);
+
+/* From one byte's start to the next, in frames. */
+double receiver_pace(const struct receiver *receiver);
+
+/* Whether it sounds like bits at all, framed or not. */
+bool frame_is_heard(const struct frame *frame);
+
+static inline bool frame_is_good(const struct frame *frame)
+{
+    return frame->framed && frame_is_heard(frame);
+}
+
+void frame_teach(const struct frame *frame, struct lesson *lesson);

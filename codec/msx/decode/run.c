@@ -1,0 +1,177 @@
+#include "codec/msx/decode/run.h"
+
+#include <math.h>
+
+#include "codec/decode/confidence.h"
+#include "codec/msx/block.h"
+#include "codec/msx/files.h"
+#include "codec/tape/limits.h"
+
+/* Against the byte before: fainter than this, a byte may be print-through and not the block's. */
+#define FAINT_GAIN 0.45f
+
+#define PERIOD_RANGE 1.3f
+
+enum {
+    COASTING_FRAMES = 16, /* How long the clock is trusted with no good byte. */
+    PROOF_FRAMES = 3,     /* How many good bytes in a row show that it was right. */
+    PACE_FRAMES = 128,    /* Enough to average out wow. */
+    BEGUN_BITS = 2,       /* Fewer may be the click of a recorder that stops. */
+    DATA_END_BIT = 9,
+};
+
+struct reading {
+    struct receiver receiver;
+    struct bytes previous;
+    struct buffer bytes, confidence;
+    struct heard heard;
+
+    /* Bytes are on trial until good ones follow. These tell of the last that isn't. */
+    size_t kept;
+    double end;
+    float gain;
+
+    int streak;  /* Of good bytes on trial. */
+    bool signal; /* Whether those on trial sounded like more of the block. */
+    bool whole;  /* Whether the first lacks only its stop bits. */
+};
+
+size_t run_declared_size(struct bytes previous, struct bytes block)
+{
+    enum msx_type type = msx_header_type(previous);
+
+    if (msx_header_type(bytes_slice(block, 0, MSX_HEADER_SIZE)) && !type)
+        return MSX_HEADER_SIZE;
+    if (type == MSX_BINARY && block.size >= MSX_ADDRESSES_SIZE)
+        return msx_binary_size(block);
+    return type == MSX_ASCII ? MSX_ASCII_BLOCK_SIZE : 0;
+}
+
+static uint8_t confidence_of(const struct frame *frame)
+{
+    if (!frame_is_heard(frame))
+        return CONFIDENCE_LOST;
+    return confidence_from_odds(frame->framed ? frame->odds : MIN(frame->odds, SURE_LOG_ODDS / 2));
+}
+
+static void keep(struct reading *reading, const struct frame *frame)
+{
+    double *paces = reading->heard.measures;
+    size_t count = reading->bytes.size - reading->kept;
+    double pace = (reading->receiver.position - reading->end) / (double)count;
+
+    paces[RUN_LAST_PACE] +=
+        (pace - paces[RUN_LAST_PACE]) / (double)MIN(reading->bytes.size, PACE_FRAMES / 2);
+    if (reading->kept < PACE_FRAMES)
+        paces[RUN_FIRST_PACE] = paces[RUN_LAST_PACE];
+    reading->kept = reading->bytes.size;
+    reading->end = reading->receiver.position;
+    reading->gain = frame->gain;
+    reading->streak = 0;
+    reading->signal = reading->whole = false;
+}
+
+static bool is_complete(const struct reading *reading)
+{
+    struct bytes kept = bytes_slice(buffer_bytes(&reading->bytes), 0, reading->kept);
+    size_t declared = run_declared_size(reading->previous, kept);
+
+    return declared > 0 && kept.size >= declared;
+}
+
+/* Either tone, held for a whole byte, is the leader of another block. */
+static bool is_steady_tone(const struct frame *frame)
+{
+    return frame_is_heard(frame) && !frame->framed &&
+           (frame->value == UINT8_MAX ? frame->leading == 0
+                                      : frame->value == 0 && frame->leading == DATA_END_BIT);
+}
+
+/* Deals with a byte that isn't plainly the next. Says whether the run may go on. */
+static bool put_on_trial(struct reading *reading, const struct frame *frame)
+{
+    size_t on_trial = reading->bytes.size - reading->kept;
+    bool faint = frame->gain < FAINT_GAIN * reading->gain;
+
+    if (is_steady_tone(frame) || (faint && is_complete(reading)))
+        return false;
+    if (on_trial == 1) {
+        reading->signal = frame->leading >= BEGUN_BITS;
+        reading->whole = frame->leading >= DATA_END_BIT && frame->odds >= SURE_LOG_ODDS;
+    } else if (frame_is_heard(frame) && !faint) {
+        reading->signal = true;
+        reading->whole = false;
+    }
+    if (frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
+        return false;
+    reading->streak = frame_is_good(frame) ? reading->streak + 1 : 0;
+    if (reading->streak == PROOF_FRAMES || (reading->streak > 0 && on_trial > 1 && !faint))
+        keep(reading, frame);
+    return reading->streak > 0 || reading->bytes.size - reading->kept < COASTING_FRAMES;
+}
+
+static void read_bytes(struct reading *reading)
+{
+    float period = reading->receiver.period;
+    struct frame frame;
+
+    while (reading->bytes.size <= CAS_MAX_SIZE && !reading->bytes.failed &&
+           reading->receiver.period < period * PERIOD_RANGE &&
+           reading->receiver.period > period / PERIOD_RANGE) {
+        receiver_read(&reading->receiver, &frame);
+        buffer_u8(&reading->bytes, frame.value);
+        buffer_u8(&reading->confidence, confidence_of(&frame));
+        if (frame_is_good(&frame) && reading->bytes.size == reading->kept + 1 &&
+            frame.gain >= FAINT_GAIN * reading->gain)
+            keep(reading, &frame);
+        else if (!put_on_trial(reading, &frame))
+            return;
+    }
+    reading->signal = true;
+}
+
+/* Settles the first byte on trial, after the signal has ended. */
+static void finish(struct reading *reading)
+{
+    if (!reading->signal || is_complete(reading) || reading->confidence.size <= reading->kept)
+        return;
+    if (reading->whole)
+        reading->confidence.data[reading->kept] = CONFIDENCE_SURE;
+    reading->heard.take.cut = !reading->whole;
+    reading->kept++;
+    reading->end += reading->heard.measures[RUN_LAST_PACE];
+}
+
+void run_read(const struct lock *lock, int64_t lead, struct transcript *transcript)
+{
+    const struct receiver *receiver = &lock->receiver;
+    struct track *track = receiver->sampler->track;
+    size_t count = transcript->blocks.count;
+    struct reading reading = {.receiver = *receiver, .end = receiver->position};
+    struct take *take = &reading.heard.take;
+
+    reading.previous = count > 0 ? transcript_bytes(transcript, count - 1) : BYTES("");
+    reading.heard.kind = lock_is_led(lock) ? RUN_LED : RUN_UNLED;
+    read_bytes(&reading);
+    finish(&reading);
+
+    struct span span = track_span(track);
+    int64_t start = llround(receiver->position + receiver->pause * receiver->period);
+    take->start = MIN(MAX(start, span.start), span.end);
+    take->lead = MIN(lead, take->start);
+    take->end = MIN(MAX(llround(reading.end), take->start + 1), span.end);
+    take->level = shapes_level(&lock->shapes) * receiver->gain;
+    take->speed = (float)(track_rate(track) / receiver->period / STANDARD_BAUD);
+    take->inverted = shapes_inverted(&lock->shapes);
+
+    struct bytes confidence = bytes_slice(buffer_bytes(&reading.confidence), 0, reading.kept);
+    for (size_t i = 0; i < confidence.size; i++)
+        transcript->evidence += confidence.data[i] >= CONFIDENCE_SURE ? 1 : 0.25;
+    if (reading.bytes.failed || reading.confidence.failed)
+        transcript_fail(transcript);
+    else if (reading.kept > 0)
+        transcript_add(transcript, &reading.heard,
+                       bytes_slice(buffer_bytes(&reading.bytes), 0, reading.kept), confidence);
+    buffer_free(&reading.bytes);
+    buffer_free(&reading.confidence);
+}

@@ -1,0 +1,37 @@
+/* How bits look on one tape. Heads and amplifiers smear each into the next, and turn its phase. */
+#pragma once
+
+#include "codec/msx/decode/tones.h"
+
+struct shape {
+    lanes wave;   /* Of length 1. */
+    lanes later;  /* Its tone, a quarter of a cycle later. */
+    float length; /* What `wave` is scaled by at a gain of 1. */
+};
+
+/* Indexed by the bit before, and then by the bit itself. */
+struct shapes {
+    struct shape of[2][2];
+    float likeness[2]; /* The cosine between the two that may follow a bit. */
+};
+
+/* Sums of bits that were heard, indexed alike. Zeroed, it is empty and ready. */
+struct lesson {
+    lanes sums[2][2];
+    float weights[2][2];
+};
+
+/* Pure tones, whatever came before. */
+void shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES]);
+
+/* The lesson must have a whole byte in it. */
+void shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson);
+
+/* The squared distance between a 0 and a 1, at a gain of 1. */
+float shapes_contrast(const struct shapes *shapes);
+
+/* The amplitude of the leader's tone, at a gain of 1. */
+float shapes_level(const struct shapes *shapes);
+
+/* Whether cycles begin with their low half. */
+bool shapes_inverted(const struct shapes *shapes);
