@@ -15,22 +15,6 @@ struct hearing {
     double done;
 };
 
-static bool within_limits(const struct audio_info *info, unsigned channel, struct error *error)
-{
-    if (info->channels > RECORDING_MAX_CHANNELS)
-        return FAIL(error, EFBIG, "has %u channels, and the limit is %d", info->channels,
-                    RECORDING_MAX_CHANNELS);
-    if (info->rate > RECORDING_MAX_RATE)
-        return FAIL(error, EFBIG, "is sampled at %u Hz, and the limit is %d", info->rate,
-                    RECORDING_MAX_RATE);
-    if (info->frames > (int64_t)info->rate * RECORDING_MAX_HOURS * 3600)
-        return FAIL(error, EFBIG, "lasts more than %d hours, which is the limit",
-                    RECORDING_MAX_HOURS);
-    if (channel > info->channels)
-        return FAIL(error, EINVAL, "has no channel %u, only %u", channel, info->channels);
-    return true;
-}
-
 /* Channels take turns, but the bar must not go back. */
 static void report_progress(void *context, double done)
 {
@@ -46,6 +30,8 @@ static bool open_listeners(struct hearing *hearing, struct audio *audio, struct 
     const struct audio_info *info = audio_info(audio);
     struct span span = {0, info->frames};
 
+    if (options->channel > info->channels)
+        return FAIL(error, EINVAL, "has no channel %u, only %u", options->channel, info->channels);
     if (options->only.end > 0) {
         span.end = MIN(options->only.end, info->frames);
         span.start = MIN(MAX(options->only.start, 0), span.end);
@@ -206,8 +192,7 @@ struct tape *decode_recording(int fd, const struct decode_options *options, stru
     struct hearing hearing = {.options = options};
     struct tape *tape = NULL;
 
-    if (audio && within_limits(audio_info(audio), options->channel, error) &&
-        open_listeners(&hearing, audio, error) && listen(&hearing, error) &&
+    if (audio && open_listeners(&hearing, audio, error) && listen(&hearing, error) &&
         is_tape(&hearing, audio, error))
         tape = make_tape(&hearing.listeners[0], audio_info(audio), error);
     for (size_t i = 0; i < hearing.count; i++)

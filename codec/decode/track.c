@@ -17,10 +17,6 @@ enum {
     PROGRESS_PAGES = 512,
 };
 
-/* Within these bounds, sums of squares neither overflow nor slow down as subnormal numbers. */
-#define SAMPLE_MAX 65536.0f
-#define SAMPLE_MIN 1e-9f
-
 /* Two steps of 16-bit audio, and a margin. */
 #define DITHER (2.5f / 32768)
 
@@ -115,14 +111,6 @@ bool track_ok(const struct track *track, struct error *error)
     return !track->error.code;
 }
 
-VECTORISED static void tame(float *samples, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        float size = fabsf(samples[i]);
-        samples[i] = (size > SAMPLE_MIN) & (size <= SAMPLE_MAX) ? samples[i] : 0;
-    }
-}
-
 /* That of a sine with the page's power, less any constant offset. */
 VECTORISED static uint8_t level_of(const float *page)
 {
@@ -171,7 +159,6 @@ static void fetch(struct track *track, int64_t page, size_t count)
         (from < to && !audio_read(track->audio, track->channel, from, to - from,
                                   samples + (from - first), &track->error)))
         memset(samples, 0, frames * sizeof *samples);
-    tame(samples, frames);
     clicks_measure(samples, track->cell_frames, frames / track->cell_frames,
                    track->extents + place / track->cell_frames);
     for (size_t i = 0; i < count; i++)

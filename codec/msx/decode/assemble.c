@@ -58,7 +58,7 @@ static struct bytes last_block(const struct assembly *assembly)
 
 static size_t declared_size(const struct assembly *assembly)
 {
-    return run_declared_size(last_block(assembly), buffer_bytes(&assembly->bytes));
+    return msx_run_declared_size(last_block(assembly), buffer_bytes(&assembly->bytes));
 }
 
 /* Whether some of a run's bytes are those near either end of another. */

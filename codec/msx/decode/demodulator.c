@@ -69,16 +69,16 @@ static bool walk_leader(struct walk *walk, int64_t earliest, struct lock *lock)
 
     while (walk->position < walk->tone_end + patience) {
         double from = walk->position;
-        struct stretch stretch = tones_measure(&walk->sampler, from, walk->period, WALK_BITS);
+        struct stretch stretch = msx_tones_measure(&walk->sampler, from, walk->period, WALK_BITS);
         bool onset = stretch.low_peak >
                      ONSET_OVER_NOISE * walk->tones[LOW] + ONSET_OF_LEADER * stretch.tones[HIGH];
 
         if (onset && walk->tone_bits >= LEADER_BITS_MIN &&
-            lock_on(lock, &walk->sampler, from - (LOCK_RANGE_BITS - WALK_BITS) * walk->period,
-                    walk->period, (double)earliest, true))
+            msx_lock_on(lock, &walk->sampler, from - (LOCK_RANGE_BITS - WALK_BITS) * walk->period,
+                        walk->period, (double)earliest, true))
             return true;
         walk->position += WALK_BITS * walk->period;
-        if (tones_are_leader(&stretch))
+        if (msx_tones_are_leader(&stretch))
             note_leader(walk, &stretch, first_period);
     }
     return false;
@@ -100,7 +100,7 @@ static int64_t follow(struct track *track, const struct leader *leader,
     walk.tones[LOW] = walk.tones[HIGH] = 0;
     sampler_tune(&walk.sampler, track, period);
     if (walk_leader(&walk, start, &lock)) {
-        run_read(&lock, start, transcript);
+        msx_run_read(&lock, start, transcript);
         return heard_up_to(transcript, (int64_t)walk.tone_end);
     }
     if (walk.tone_end - (double)start < EMPTY_SECONDS * rate)
@@ -125,13 +125,14 @@ static bool pick_up(struct track *track, int64_t position, double period, int64_
         return false;
     sampler_tune(&sampler, track, period);
 
-    struct stretch stretch = tones_measure(&sampler, (double)position, (float)period, COMB_BITS);
+    struct stretch stretch =
+        msx_tones_measure(&sampler, (double)position, (float)period, COMB_BITS);
     if (stretch.steady[LOW] + stretch.steady[HIGH] <= DATA_STEADY_MIN * stretch.energy ||
         MIN(stretch.tones[LOW], stretch.tones[HIGH]) <= DATA_TONE_MIN * stretch.energy ||
-        !lock_on(&lock, &sampler, (double)position, stretch.period, (double)earliest - period,
-                 false))
+        !msx_lock_on(&lock, &sampler, (double)position, stretch.period, (double)earliest - period,
+                     false))
         return false;
-    run_read(&lock, INT64_MAX, transcript);
+    msx_run_read(&lock, INT64_MAX, transcript);
     return true;
 }
 

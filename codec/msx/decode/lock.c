@@ -43,7 +43,7 @@ VECTORISED static void take_scan(struct scan *scan)
 
             energy += samples * samples;
             for (int part = 0; part < 2 * TONES; part++)
-                parts[part / 2][part % 2] += samples * tone_waves[part / 2][part % 2][i];
+                parts[part / 2][part % 2] += samples * msx_tone_waves[part / 2][part % 2][i];
         }
         LANES_AT(scan->energy + place) = energy;
         for (int tone = LOW; tone < TONES; tone++)
@@ -97,10 +97,10 @@ static void guess(struct lock *lock, const struct scan *scan, size_t place)
         tones[tone].cosine += (own.cosine - tones[tone].cosine) / counts[tone];
         tones[tone].sine += (own.sine - tones[tone].sine) / counts[tone];
     }
-    shapes_from_tones(&lock->shapes, tones);
+    msx_shapes_from_tones(&lock->shapes, tones);
     lock->receiver =
-        receiver_at(scan->sampler, &lock->shapes,
-                    scan->position + (double)place * scan->period / LANES, scan->period);
+        msx_receiver_at(scan->sampler, &lock->shapes,
+                        scan->position + (double)place * scan->period / LANES, scan->period);
 }
 
 struct trial {
@@ -121,20 +121,20 @@ static struct trial rehearse(struct lock *lock, int frames)
 
     receiver.position -= receiver.pause * receiver.period;
     for (int i = 0; i < frames && i < trial.tried + FAILURES_MAX; i++) {
-        receiver_read(&receiver, &frame);
-        if (i == 0 && !frame_is_good(&frame))
+        msx_receiver_read(&receiver, &frame);
+        if (i == 0 && !msx_frame_is_good(&frame))
             return trial;
-        if (!frame_is_good(&frame))
+        if (!msx_frame_is_good(&frame))
             continue;
         if (i == 0) {
             trial.first = frame.value;
             start = frame.start;
         }
-        frame_teach(&frame, &lesson);
+        msx_frame_teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
         trial.tried = i + 1;
     }
-    shapes_from_lesson(&lock->shapes, &lesson);
+    msx_shapes_from_lesson(&lock->shapes, &lesson);
     receiver.position = start;
     receiver.period = lock->receiver.period;
     receiver.gain = lock->receiver.gain;
@@ -156,7 +156,7 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
 
         struct trial trial = rehearse(&other, TRIAL_FRAMES);
         float merit =
-            (float)trial.good * shapes_contrast(&other.shapes) / (trial.misfit + MISFIT_FLOOR);
+            (float)trial.good * msx_shapes_contrast(&other.shapes) / (trial.misfit + MISFIT_FLOOR);
 
         if (merit > best) {
             best = merit;
@@ -169,13 +169,14 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
 
 static bool is_leader(const struct receiver *receiver, double position)
 {
-    struct stretch stretch = tones_measure(receiver->sampler, position, receiver->period, LED_BITS);
+    struct stretch stretch =
+        msx_tones_measure(receiver->sampler, position, receiver->period, LED_BITS);
     float zero = receiver->gain * receiver->shapes->of[1][0].length;
 
-    return tones_are_leader(&stretch) && stretch.low_peak < 0.6f * zero * zero;
+    return msx_tones_are_leader(&stretch) && stretch.low_peak < 0.6f * zero * zero;
 }
 
-bool lock_is_led(const struct lock *lock)
+bool msx_lock_is_led(const struct lock *lock)
 {
     const struct receiver *receiver = &lock->receiver;
 
@@ -188,10 +189,11 @@ static bool convinces(const struct lock *lock, const struct trial *trial, bool a
 {
     if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
         return true;
-    if (!after_leader || trial->good == 0 || trial->misfit > CLEAR_MISFIT || !lock_is_led(lock))
+    if (!after_leader || trial->good == 0 || trial->misfit > CLEAR_MISFIT || !msx_lock_is_led(lock))
         return false;
     return trial->good > 1 || trial->first != UINT8_MAX ||
-           !is_leader(&lock->receiver, lock->receiver.position + receiver_pace(&lock->receiver));
+           !is_leader(&lock->receiver,
+                      lock->receiver.position + msx_receiver_pace(&lock->receiver));
 }
 
 static void step_back(struct receiver *receiver, double earliest)
@@ -200,9 +202,9 @@ static void step_back(struct receiver *receiver, double earliest)
         struct receiver before = *receiver;
         struct frame frame;
 
-        before.position -= receiver_pace(receiver);
-        receiver_read(&before, &frame);
-        if (!frame_is_good(&frame) || frame.start < earliest ||
+        before.position -= msx_receiver_pace(receiver);
+        msx_receiver_read(&before, &frame);
+        if (!msx_frame_is_good(&frame) || frame.start < earliest ||
             before.position > receiver->position + (receiver->pause + 0.5) * receiver->period)
             return;
         receiver->position = frame.start - receiver->pause * receiver->period;
@@ -211,8 +213,8 @@ static void step_back(struct receiver *receiver, double earliest)
     }
 }
 
-bool lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
-             double earliest, bool after_leader)
+bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
+                 double earliest, bool after_leader)
 {
     struct scan scan;
 

@@ -3,7 +3,7 @@
 
 #include "codec/msx/decode/receiver.h"
 
-/* How far lock_on() looks for the start of a byte. */
+/* How far msx_lock_on() looks for the start of a byte. */
 enum { LOCK_RANGE_BITS = 32 };
 
 /* Don't copy it: the receiver points to the shapes. */
@@ -16,8 +16,8 @@ struct lock {
  * Finds the first of a row of bytes that begins in range of `position`, and then steps back over
  * those before it, though not past `earliest`. After a leader even one byte will do, if clear.
  */
-bool lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
-             double earliest, bool after_leader);
+bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
+                 double earliest, bool after_leader);
 
 /* Whether a leader runs up to the first byte, so that none can have been missed. */
-bool lock_is_led(const struct lock *lock);
+bool msx_lock_is_led(const struct lock *lock);

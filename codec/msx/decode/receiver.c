@@ -43,8 +43,8 @@ struct verdict {
     float lateness; /* In bits. */
 };
 
-struct receiver receiver_at(struct sampler *sampler, const struct shapes *shapes, double position,
-                            float period)
+struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *shapes,
+                                double position, float period)
 {
     return (struct receiver){.sampler = sampler,
                              .shapes = shapes,
@@ -54,12 +54,12 @@ struct receiver receiver_at(struct sampler *sampler, const struct shapes *shapes
                              .colour = WHITE_COLOUR};
 }
 
-double receiver_pace(const struct receiver *receiver)
+double msx_receiver_pace(const struct receiver *receiver)
 {
     return (double)receiver->period * (FRAME_BITS + receiver->pause);
 }
 
-bool frame_is_heard(const struct frame *frame)
+bool msx_frame_is_heard(const struct frame *frame)
 {
     return frame->misfit < HEARD_MISFIT;
 }
@@ -69,7 +69,7 @@ static unsigned frame_bits(const struct frame *frame)
     return (unsigned)frame->value << 1 | 3u << STOP_BIT;
 }
 
-void frame_teach(const struct frame *frame, struct lesson *lesson)
+void msx_frame_teach(const struct frame *frame, struct lesson *lesson)
 {
     unsigned bits = frame_bits(frame), before = 1;
 
@@ -262,20 +262,21 @@ static void learn_pause(struct receiver *receiver, float slip)
     receiver->slip = habit ? 0 : slip;
 }
 
-void receiver_read(struct receiver *receiver, struct frame *frame)
+void msx_receiver_read(struct receiver *receiver, struct frame *frame)
 {
     struct receiver next = *receiver;
     float pause;
 
     read_after(&next, receiver->pause, frame);
-    if ((!frame_is_good(frame) || frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR) &&
+    if ((!msx_frame_is_good(frame) ||
+         frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR) &&
         find_start(receiver, &pause)) {
         struct receiver moved = *receiver;
         struct frame other;
 
         read_after(&moved, pause, &other);
-        if (frame_is_good(&other) &&
-            other.misfit < (frame_is_good(frame) ? 1 : MOVE_PAYS) * frame->misfit) {
+        if (msx_frame_is_good(&other) &&
+            other.misfit < (msx_frame_is_good(frame) ? 1 : MOVE_PAYS) * frame->misfit) {
             next = moved;
             *frame = other;
         }
@@ -283,8 +284,8 @@ void receiver_read(struct receiver *receiver, struct frame *frame)
 
     float slip = (float)(frame->start - receiver->position) / receiver->period - receiver->pause;
     frame->shifted = fabsf(slip) > SHIFTED_BITS;
-    if (!frame_is_good(frame)) {
-        receiver->position += receiver_pace(receiver);
+    if (!msx_frame_is_good(frame)) {
+        receiver->position += msx_receiver_pace(receiver);
         return;
     }
     learn_pause(&next, slip);

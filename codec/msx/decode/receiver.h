@@ -36,21 +36,21 @@ struct frame {
 };
 
 /* Expects a byte at `position`, with a gain of 1. */
-struct receiver receiver_at(struct sampler *sampler, const struct shapes *shapes, double position,
-                            float period);
+struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *shapes,
+                                double position, float period);
 
 /* Reads the next byte. Where there is none, it steps over the time of one and learns nothing. */
-void receiver_read(struct receiver *receiver, struct frame *frame);
+void msx_receiver_read(struct receiver *receiver, struct frame *frame);
 
 /* From one byte's start to the next, in frames. */
-double receiver_pace(const struct receiver *receiver);
+double msx_receiver_pace(const struct receiver *receiver);
 
 /* Whether it sounds like bits at all, framed or not. */
-bool frame_is_heard(const struct frame *frame);
+bool msx_frame_is_heard(const struct frame *frame);
 
-static inline bool frame_is_good(const struct frame *frame)
+static inline bool msx_frame_is_good(const struct frame *frame)
 {
-    return frame->framed && frame_is_heard(frame);
+    return frame->framed && msx_frame_is_heard(frame);
 }
 
-void frame_teach(const struct frame *frame, struct lesson *lesson);
+void msx_frame_teach(const struct frame *frame, struct lesson *lesson);

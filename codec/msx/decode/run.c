@@ -36,7 +36,7 @@ struct reading {
     bool whole;  /* Whether the first lacks only its stop bits. */
 };
 
-size_t run_declared_size(struct bytes previous, struct bytes block)
+size_t msx_run_declared_size(struct bytes previous, struct bytes block)
 {
     enum msx_type type = msx_header_type(previous);
 
@@ -49,7 +49,7 @@ size_t run_declared_size(struct bytes previous, struct bytes block)
 
 static uint8_t confidence_of(const struct frame *frame)
 {
-    if (!frame_is_heard(frame))
+    if (!msx_frame_is_heard(frame))
         return CONFIDENCE_LOST;
     return confidence_from_odds(frame->framed ? frame->odds : MIN(frame->odds, SURE_LOG_ODDS / 2));
 }
@@ -74,7 +74,7 @@ static void keep(struct reading *reading, const struct frame *frame)
 static bool is_complete(const struct reading *reading)
 {
     struct bytes kept = bytes_slice(buffer_bytes(&reading->bytes), 0, reading->kept);
-    size_t declared = run_declared_size(reading->previous, kept);
+    size_t declared = msx_run_declared_size(reading->previous, kept);
 
     return declared > 0 && kept.size >= declared;
 }
@@ -82,7 +82,7 @@ static bool is_complete(const struct reading *reading)
 /* Either tone, held for a whole byte, is the leader of another block. */
 static bool is_steady_tone(const struct frame *frame)
 {
-    return frame_is_heard(frame) && !frame->framed &&
+    return msx_frame_is_heard(frame) && !frame->framed &&
            (frame->value == UINT8_MAX ? frame->leading == 0
                                       : frame->value == 0 && frame->leading == DATA_END_BIT);
 }
@@ -98,13 +98,13 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
     if (on_trial == 1) {
         reading->signal = frame->leading >= BEGUN_BITS;
         reading->whole = frame->leading >= DATA_END_BIT && frame->odds >= SURE_LOG_ODDS;
-    } else if (frame_is_heard(frame) && !faint) {
+    } else if (msx_frame_is_heard(frame) && !faint) {
         reading->signal = true;
         reading->whole = false;
     }
-    if (frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
+    if (msx_frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
         return false;
-    reading->streak = frame_is_good(frame) ? reading->streak + 1 : 0;
+    reading->streak = msx_frame_is_good(frame) ? reading->streak + 1 : 0;
     if (reading->streak == PROOF_FRAMES || (reading->streak > 0 && on_trial > 1 && !faint))
         keep(reading, frame);
     return reading->streak > 0 || reading->bytes.size - reading->kept < COASTING_FRAMES;
@@ -118,10 +118,10 @@ static void read_bytes(struct reading *reading)
     while (reading->bytes.size <= CAS_MAX_SIZE && !reading->bytes.failed &&
            reading->receiver.period < period * PERIOD_RANGE &&
            reading->receiver.period > period / PERIOD_RANGE) {
-        receiver_read(&reading->receiver, &frame);
+        msx_receiver_read(&reading->receiver, &frame);
         buffer_u8(&reading->bytes, frame.value);
         buffer_u8(&reading->confidence, confidence_of(&frame));
-        if (frame_is_good(&frame) && reading->bytes.size == reading->kept + 1 &&
+        if (msx_frame_is_good(&frame) && reading->bytes.size == reading->kept + 1 &&
             frame.gain >= FAINT_GAIN * reading->gain)
             keep(reading, &frame);
         else if (!put_on_trial(reading, &frame))
@@ -142,7 +142,7 @@ static void finish(struct reading *reading)
     reading->end += reading->heard.measures[RUN_LAST_PACE];
 }
 
-void run_read(const struct lock *lock, int64_t lead, struct transcript *transcript)
+void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *transcript)
 {
     const struct receiver *receiver = &lock->receiver;
     struct track *track = receiver->sampler->track;
@@ -151,7 +151,7 @@ void run_read(const struct lock *lock, int64_t lead, struct transcript *transcri
     struct take *take = &reading.heard.take;
 
     reading.previous = count > 0 ? transcript_bytes(transcript, count - 1) : BYTES("");
-    reading.heard.kind = lock_is_led(lock) ? RUN_LED : RUN_UNLED;
+    reading.heard.kind = msx_lock_is_led(lock) ? RUN_LED : RUN_UNLED;
     read_bytes(&reading);
     finish(&reading);
 
@@ -160,9 +160,9 @@ void run_read(const struct lock *lock, int64_t lead, struct transcript *transcri
     take->start = MIN(MAX(start, span.start), span.end);
     take->lead = MIN(lead, take->start);
     take->end = MIN(MAX(llround(reading.end), take->start + 1), span.end);
-    take->level = shapes_level(&lock->shapes) * receiver->gain;
+    take->level = msx_shapes_level(&lock->shapes) * receiver->gain;
     take->speed = (float)(track_rate(track) / receiver->period / STANDARD_BAUD);
-    take->inverted = shapes_inverted(&lock->shapes);
+    take->inverted = msx_shapes_inverted(&lock->shapes);
 
     struct bytes confidence = bytes_slice(buffer_bytes(&reading.confidence), 0, reading.kept);
     for (size_t i = 0; i < confidence.size; i++)

@@ -17,7 +17,7 @@ enum run_kind {
 enum { RUN_FIRST_PACE, RUN_LAST_PACE };
 
 /* The size that the format gives a block that begins so, or 0. `previous` is the block before. */
-size_t run_declared_size(struct bytes previous, struct bytes block);
+size_t msx_run_declared_size(struct bytes previous, struct bytes block);
 
 /* Reads from a lock to the end of the run, and adds it. `lead` is where its leader began. */
-void run_read(const struct lock *lock, int64_t lead, struct transcript *transcript);
+void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *transcript);

@@ -9,7 +9,7 @@ static void set_shape(struct shape *shape, const lanes *samples, int tone)
 
     shape->length = sqrtf(lanes_dot(samples, samples) + FLT_MIN);
     shape->wave = *samples / shape->length;
-    shape->later = (tone_waves[tone][1] * own.cosine - tone_waves[tone][0] * own.sine) /
+    shape->later = (msx_tone_waves[tone][1] * own.cosine - msx_tone_waves[tone][0] * own.sine) /
                    sqrtf(phasor_energy(own) + FLT_MIN);
 }
 
@@ -22,13 +22,13 @@ static void set_pair(struct shapes *shapes, int before, const lanes samples[2])
     shapes->likeness[before] = lanes_dot(&pair[0].wave, &pair[1].wave);
 }
 
-void shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES])
+void msx_shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES])
 {
     lanes samples[2];
 
     for (int tone = LOW; tone < TONES; tone++)
-        samples[tone] =
-            tone_waves[tone][0] * tones[tone].cosine + tone_waves[tone][1] * tones[tone].sine;
+        samples[tone] = msx_tone_waves[tone][0] * tones[tone].cosine +
+                        msx_tone_waves[tone][1] * tones[tone].sine;
     set_pair(shapes, 0, samples);
     set_pair(shapes, 1, samples);
 }
@@ -37,7 +37,7 @@ void shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES])
  * The smear of the bit before adds to either bit alike, so any three shapes give the fourth. Least
  * squares spreads what they miss that by over the four, most to the rarest.
  */
-void shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson)
+void msx_shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson)
 {
     const float least = lesson->weights[1][1] / 1024 + FLT_MIN;
     lanes means[2][2], miss = {0};
@@ -58,7 +58,7 @@ void shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson)
     }
 }
 
-float shapes_contrast(const struct shapes *shapes)
+float msx_shapes_contrast(const struct shapes *shapes)
 {
     const struct shape *pair = shapes->of[1];
     lanes difference = pair[0].wave * pair[0].length - pair[1].wave * pair[1].length;
@@ -66,7 +66,7 @@ float shapes_contrast(const struct shapes *shapes)
     return lanes_dot(&difference, &difference);
 }
 
-float shapes_level(const struct shapes *shapes)
+float msx_shapes_level(const struct shapes *shapes)
 {
     const struct shape *one = &shapes->of[1][1];
 
@@ -74,7 +74,7 @@ float shapes_level(const struct shapes *shapes)
 }
 
 /* A delay turns the high tone twice as far as the low, so it drops out of this difference. */
-bool shapes_inverted(const struct shapes *shapes)
+bool msx_shapes_inverted(const struct shapes *shapes)
 {
     struct phasor low = tone_in(&shapes->of[0][0].wave, LOW);
     struct phasor high = tone_in(&shapes->of[1][1].wave, HIGH);

@@ -22,16 +22,16 @@ struct lesson {
 };
 
 /* Pure tones, whatever came before. */
-void shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES]);
+void msx_shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONES]);
 
 /* The lesson must have a whole byte in it. */
-void shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson);
+void msx_shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson);
 
 /* The squared distance between a 0 and a 1, at a gain of 1. */
-float shapes_contrast(const struct shapes *shapes);
+float msx_shapes_contrast(const struct shapes *shapes);
 
 /* The amplitude of the leader's tone, at a gain of 1. */
-float shapes_level(const struct shapes *shapes);
+float msx_shapes_level(const struct shapes *shapes);
 
 /* Whether cycles begin with their low half. */
-bool shapes_inverted(const struct shapes *shapes);
+bool msx_shapes_inverted(const struct shapes *shapes);

@@ -8,7 +8,7 @@
 
 #define ROOT 0.35355339f
 
-const lanes tone_waves[TONES][2] = {
+const lanes msx_tone_waves[TONES][2] = {
     [LOW] = {{0.5f, ROOT, 0, -ROOT, -0.5f, -ROOT, 0, ROOT},
              {0, ROOT, 0.5f, ROOT, 0, -ROOT, -0.5f, -ROOT}},
     [HIGH] = {{0.5f, 0, -0.5f, 0, 0.5f, 0, -0.5f, 0}, {0, 0.5f, 0, -0.5f, 0, 0.5f, 0, -0.5f}},
@@ -35,8 +35,8 @@ INLINED void add_tone(struct sums *sums, const lanes bits[LANES], int tone, lane
 {
     lanes cosines, sines;
 
-    project(bits, &tone_waves[tone][0], &cosines);
-    project(bits, &tone_waves[tone][1], &sines);
+    project(bits, &msx_tone_waves[tone][0], &cosines);
+    project(bits, &msx_tone_waves[tone][1], &sines);
 
     lanes last_cosines =
         __builtin_shufflevector(sums->cosines, cosines, 7, 8, 9, 10, 11, 12, 13, 14);
@@ -87,12 +87,13 @@ VECTORISED static struct stretch measure(struct sampler *sampler, double positio
     return stretch;
 }
 
-struct stretch tones_measure(struct sampler *sampler, double position, float period, size_t bits)
+struct stretch msx_tones_measure(struct sampler *sampler, double position, float period,
+                                 size_t bits)
 {
     return measure(sampler, position, period, bits);
 }
 
-bool tones_are_leader(const struct stretch *stretch)
+bool msx_tones_are_leader(const struct stretch *stretch)
 {
     return stretch->steady[HIGH] > LEADER_SHARE_MIN * stretch->energy &&
            stretch->tones[LOW] < LEADER_LOW_MAX * stretch->tones[HIGH];

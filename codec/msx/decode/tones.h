@@ -7,7 +7,7 @@
 enum { LOW, HIGH, TONES };
 
 /* Over one bit, each of length 1: the cosine and the sine of each tone. */
-extern const lanes tone_waves[TONES][2];
+extern const lanes msx_tone_waves[TONES][2];
 
 /* A tone's share of one bit's samples. */
 struct phasor {
@@ -21,8 +21,8 @@ static inline float phasor_energy(struct phasor of)
 
 INLINED struct phasor tone_in(const lanes *samples, int tone)
 {
-    return (struct phasor){lanes_dot(samples, &tone_waves[tone][0]),
-                           lanes_dot(samples, &tone_waves[tone][1])};
+    return (struct phasor){lanes_dot(samples, &msx_tone_waves[tone][0]),
+                           lanes_dot(samples, &msx_tone_waves[tone][1])};
 }
 
 /* Energies are the mean for one bit. */
@@ -35,7 +35,8 @@ struct stretch {
 };
 
 /* Measures `bits` bits from `position`, a multiple of 8. `period` may be up to 15% off. */
-struct stretch tones_measure(struct sampler *sampler, double position, float period, size_t bits);
+struct stretch msx_tones_measure(struct sampler *sampler, double position, float period,
+                                 size_t bits);
 
 /* Whether a stretch holds the high tone and little else. */
-bool tones_are_leader(const struct stretch *stretch);
+bool msx_tones_are_leader(const struct stretch *stretch);
