@@ -48,9 +48,23 @@ static void finish(struct player *player)
     play_silence(player, SILENCE_MS);
 }
 
+static struct outline outline(const struct piece *piece)
+{
+    (void)piece;
+    return (struct outline){.trace = TRACE_SIGNAL, .square = true};
+}
+
+static bool echoes(const struct piece *played, const struct piece *heard)
+{
+    return bytes_start_with(heard->bytes, played->bytes) &&
+           heard->bytes.size - played->bytes.size <= lacks_only_spare(played->bytes);
+}
+
 const struct modulator mc1000_modulator = {
     .default_rate = TICKS_PER_SECOND,
     .tone_hz = {TICKS_PER_SECOND / LONG_TICKS, TICKS_PER_SECOND / SHORT_TICKS},
     .play = play,
     .finish = finish,
+    .outline = outline,
+    .echoes = echoes,
 };

@@ -12,12 +12,17 @@ struct preamble {
 
 static const struct preamble before_header = {2000, 8000}, before_data = {1000, 2000};
 
+static bool has_marker(const struct piece *piece)
+{
+    return piece->tape->blocks.items[piece->block].head > 0;
+}
+
 static void play(struct player *player, const struct piece *piece)
 {
     const struct coding coding = {
         .lengths = {1, 1}, .per_second = piece->baud, .start_bits = 1, .stop_bits = 2};
 
-    if (piece->tape->blocks.items[piece->block].head == 0)
+    if (!has_marker(piece))
         return;
     if (piece->first) {
         struct preamble preamble = msx_header_type(piece->bytes) ? before_header : before_data;
@@ -33,10 +38,22 @@ static void finish(struct player *player)
     play_silence(player, CLOSING_MS);
 }
 
+static struct outline outline(const struct piece *piece)
+{
+    return (struct outline){.trace = has_marker(piece) ? TRACE_SIGNAL : TRACE_NONE};
+}
+
+static bool echoes(const struct piece *played, const struct piece *heard)
+{
+    return bytes_equal(played->bytes, heard->bytes);
+}
+
 const struct modulator msx_modulator = {
     .default_rate = 43200, /* A whole number of frames to each cycle, at either baud. */
     .bauds = {STANDARD_BAUD, 2 * STANDARD_BAUD},
     .tone_hz = {STANDARD_BAUD, 2 * STANDARD_BAUD},
     .play = play,
     .finish = finish,
+    .outline = outline,
+    .echoes = echoes,
 };

@@ -2,12 +2,11 @@
 #pragma once
 
 #include "codec/render/player.h"
-#include "codec/tape/tape.h"
+#include "codec/render/score.h"
 
 enum {
     /* A multiple of 3 and of 4, so that no entry of a list, or pair of words, is cut in two. */
     PIECE_SIZE = 240,
-    SETTING_COUNT = 3,
     BAUD_CHOICES = 2,
 };
 
@@ -21,14 +20,41 @@ struct piece {
     uint16_t *settings; /* SETTING_COUNT values that last from block to block. Zero at first. */
 };
 
+/* What a block leaves in a recording. */
+enum trace {
+    TRACE_SIGNAL,
+    TRACE_PAUSE,       /* It only adds to the gap before the next. */
+    TRACE_SETTING,     /* It shows in how others sound. */
+    TRACE_DESCRIPTION, /* Nothing, and the tape loads as well without it. */
+    TRACE_NONE,
+};
+
+/* What a splice must know of a block. */
+struct outline {
+    enum trace trace;
+    bool square;      /* Its signal is pulses, not sine waves. */
+    uint32_t manner;  /* Stands for the settings that its sound depends on. */
+    unsigned gap_ms;  /* Where gaps are timed: the one before it, */
+    unsigned rest_ms; /* and how much of its end can't be told from the next. */
+};
+
 struct modulator {
     unsigned default_rate;
     unsigned bauds[BAUD_CHOICES]; /* The standard first. Zeros if the user has no choice. */
     unsigned tone_hz[2];          /* For a 0 and a 1. They rise with the baud that is chosen. */
+
+    bool timed; /* Blocks state their own gaps. */
 
     /* Must depend on nothing but the piece. */
     void (*play)(struct player *player, const struct piece *piece);
 
     /* What follows the last block. It ends in silence. */
     void (*finish)(struct player *player);
+
+    /* For these two, a piece is a whole block. This one keeps the settings as play() does. */
+    struct outline (*outline)(const struct piece *piece);
+
+    /* Whether `heard` is the signal that was `played`, but for its gap and the rounding of times.
+     */
+    bool (*echoes)(const struct piece *played, const struct piece *heard);
 };

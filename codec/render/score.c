@@ -30,6 +30,7 @@ struct lazy_rows {
 
 struct score {
     const struct tape *tape;
+    size_t end_block;
     struct sound sound;   /* With the defaults filled in. */
     struct player player; /* At the start, with no window. */
     struct lazy_rows *rows;
@@ -94,7 +95,7 @@ static struct player player_for(const struct modulator *modulator, const struct 
 
 static bool has_more(const struct score *score, const struct cue *cue)
 {
-    return cue->block < score->tape->blocks.count && instant_floor(cue->needle.time) < MAX_FRAMES;
+    return cue->block < score->end_block && instant_floor(cue->needle.time) < MAX_FRAMES;
 }
 
 /* Plays the piece at the cue, and moves the cue past it. */
@@ -124,11 +125,12 @@ static void play_ending(const struct score *score, struct player *player, const 
     score->tape->machine->modulator->finish(player);
 }
 
-static void index_tape(struct score *score)
+static void index_tape(struct score *score, const struct excerpt *excerpt)
 {
     struct player player = score->player;
-    struct cue cue = {0};
+    struct cue cue = {.block = (uint32_t)excerpt->first};
 
+    memcpy(cue.settings, excerpt->settings, sizeof cue.settings);
     do {
         score->cues[score->cue_count++] = cue;
         for (unsigned i = 0; i < PIECES_PER_CUE && has_more(score, &cue); i++)
@@ -138,13 +140,20 @@ static void index_tape(struct score *score)
     score->frames = (instant_round(player.needle.time) + 1) / 2 * 2;
 }
 
-struct score *score_new(const struct tape *tape, const struct sound *sound, struct error *error)
+static size_t offset_of(const struct tape *tape, size_t block)
+{
+    return block < tape->blocks.count ? tape->blocks.items[block].offset : tape->cas.size;
+}
+
+struct score *score_excerpt(const struct tape *tape, const struct excerpt *excerpt,
+                            const struct sound *sound, struct error *error)
 {
     if (!sound_check(tape->machine, sound, error))
         return NULL;
 
     struct sound full = with_defaults(tape->machine->modulator, *sound);
-    size_t most_cues = (tape->blocks.count + tape->cas.size / PIECE_SIZE) / PIECES_PER_CUE + 1;
+    size_t size = offset_of(tape, excerpt->end) - offset_of(tape, excerpt->first);
+    size_t most_cues = (excerpt->end - excerpt->first + size / PIECE_SIZE) / PIECES_PER_CUE + 1;
     struct score *score = malloc(sizeof *score + most_cues * sizeof score->cues[0]);
     struct lazy_rows *rows = malloc(sizeof *rows + palette_size(full.bits / 8));
     if (!score || !rows) {
@@ -155,11 +164,16 @@ struct score *score_new(const struct tape *tape, const struct sound *sound, stru
     }
 
     *rows = (struct lazy_rows){.lock = PTHREAD_MUTEX_INITIALIZER};
-    *score = (struct score){.tape = tape, .sound = full, .rows = rows};
+    *score = (struct score){.tape = tape, .end_block = excerpt->end, .sound = full, .rows = rows};
     score->player = player_for(tape->machine->modulator, &full);
     score->player.palette.rows = rows->bytes;
-    index_tape(score);
+    index_tape(score, excerpt);
     return score;
+}
+
+struct score *score_new(const struct tape *tape, const struct sound *sound, struct error *error)
+{
+    return score_excerpt(tape, &(struct excerpt){.end = tape->blocks.count}, sound, error);
 }
 
 void score_free(struct score *score)

@@ -12,11 +12,25 @@ struct sound {
     double speed; /* Of the tape, to match a recording: 1.02 is 2% fast. */
 };
 
+enum { SETTING_COUNT = 3 };
+
+/* Some of a tape's blocks, and the modulator's settings as those before have left them. */
+struct excerpt {
+    size_t first, end;
+    uint16_t settings[SETTING_COUNT];
+};
+
 /* Whether the machine's signal can be made so. */
 bool sound_check(const struct machine *machine, const struct sound *sound, struct error *error);
 
 /* The tape must outlive its score. Sound past 2^48 frames, which is decades, is left out. */
 struct score *score_new(const struct tape *tape, const struct sound *sound, struct error *error);
+
+/* The same for a part of the tape, which then starts at frame 0 and has the ending behind it. */
+struct score *score_excerpt(const struct tape *tape, const struct excerpt *excerpt,
+                            const struct sound *sound, struct error *error);
+
+/* Takes NULL. */
 void score_free(struct score *score);
 
 unsigned score_rate(const struct score *score);

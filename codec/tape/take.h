@@ -36,4 +36,5 @@ struct survey {
     ARRAY(struct span) strays; /* Tape signal that gave no block, in order. */
     struct buffer levels;      /* A byte for each `level_frames`: dB under full scale. */
     unsigned level_frames;
+    struct span vacated; /* What the last splice left of a file that it took out, or zeroed. */
 };

@@ -1,0 +1,69 @@
+#include "codec/recording/splice/channels.h"
+
+#include "codec/decode/decode.h"
+#include "codec/recording/splice/edges.h"
+
+enum {
+    TRIES = 3, /* Wear may hide a block in one channel alone. */
+    LEADER_MS = 4000,
+    SIGNAL_MS = 2500,
+    SKEW_MS = 5,
+};
+
+static const float CROSSTALK = 0.1f; /* Any fainter, the tape has only leaked into a channel. */
+
+bool channels_hear(int fd, const struct machine *machine, unsigned channel, struct span span,
+                   struct tape **heard, struct error *error)
+{
+    struct decode_options options = {.machine = machine, .channel = channel + 1, .only = span};
+    struct buffer notes = {0};
+
+    *heard = decode_recording(fd, &options, &notes, error);
+    buffer_free(&notes);
+    return *heard || error->code == EBADMSG;
+}
+
+/* Sets `*gain` if the channel has the start of the same block in the same place. */
+static bool listen_for(int fd, const struct tape *tape, const struct part *part, unsigned channel,
+                       float *gain, struct error *error)
+{
+    const struct take *own = &part->take;
+    unsigned rate = tape->survey.rate;
+    struct span span = {MAX(own->lead, own->start - frames_in(LEADER_MS, rate)),
+                        own->start + frames_in(SIGNAL_MS, rate)};
+    struct bytes opening = bytes_slice(tape_payload(tape, part->block), 0, 8);
+    struct tape *heard;
+
+    if (!channels_hear(fd, tape->machine, channel, span, &heard, error))
+        return false;
+    for (size_t i = 0; heard && i < heard->blocks.count; i++) {
+        const struct take *take = &heard->takes.items[i];
+
+        if (llabs(take->start - own->start) <= frames_in(SKEW_MS, rate) && own->level > 0 &&
+            take->level > own->level * CROSSTALK &&
+            bytes_start_with(tape_payload(heard, i), opening))
+            *gain = (take->inverted == own->inverted ? take->level : -take->level) / own->level;
+    }
+    tape_release(heard);
+    return true;
+}
+
+bool channels_find(int fd, const struct parts *parts, struct channels *channels,
+                   struct error *error)
+{
+    const struct survey *survey = &parts->tape->survey;
+    size_t tries = MIN(parts->count, TRIES);
+
+    *channels = (struct channels){0};
+    channels->gains[survey->channel] = 1;
+    for (unsigned channel = 0; channel < survey->channels; channel++) {
+        float *gain = &channels->gains[channel];
+
+        for (size_t i = 0; i < tries && *gain == 0; i++)
+            if (!listen_for(fd, parts->tape, &parts->items[i * parts->count / tries], channel, gain,
+                            error))
+                return false;
+        channels->others |= *gain == 0;
+    }
+    return true;
+}
