@@ -1,31 +1,146 @@
 #include "codec/text/listing.h"
 
-#include "codec/text/dialect.h"
+#include "codec/text/plain.h"
+#include "codec/text/revision.h"
+#include "codec/text/scan.h"
+#include "codec/text/source.h"
+
+/* Unpacks and lists, since some problems show only in the tokens. */
+static bool open_program(const struct dialect *dialect, struct bytes content,
+                         struct program *program, struct buffer *listing, struct error *error)
+{
+    if (!dialect->unpack(content, program))
+        return FAIL_MEMORY(error);
+    for (size_t i = 0; i < program->lines.count; i++) {
+        buffer_printf(listing, "%u ", program->lines.items[i].number);
+        program_flag(program, dialect->list(program, program->lines.items[i].body, listing));
+        buffer_u8(listing, '\n');
+    }
+    if (content.size > dialect->max_size)
+        program_flag(program, "larger than the machine's memory");
+    if (program->problem)
+        buffer_printf(listing, "*** This program is %s. The listing is read-only.\n",
+                      program->problem);
+    return buffer_ok(listing, error);
+}
 
 bool listing_show(const struct machine *machine, enum text_kind kind, struct bytes content,
                   struct buffer *out, bool *editable, struct error *error)
 {
-    (void)kind;
-    (void)content;
-    *editable = false;
-    buffer_printf(out, "*** %s text can't be listed\n", machine->title);
-    return buffer_ok(out, error);
+    struct program program = {0};
+
+    if (kind == TEXT_PLAIN)
+        plain_show(machine->dialect, content, out);
+
+    bool ok = kind == TEXT_PLAIN ? buffer_ok(out, error)
+                                 : open_program(machine->dialect, content, &program, out, error);
+    *editable = !program.problem;
+    program_free(&program);
+    return ok;
+}
+
+static bool store_program(const struct dialect *dialect, struct bytes old, struct bytes source,
+                          struct buffer *out, struct buffer *notes, struct error *error)
+{
+    struct program program = {0};
+    struct buffer listing = {0};
+    bool ok = old.size == 0 || open_program(dialect, old, &program, &listing, error);
+
+    if (ok && old.size > 0 && bytes_equal(buffer_bytes(&listing), source)) {
+        buffer_append(out, old);
+        ok = buffer_ok(out, error);
+    } else if (ok) {
+        if (program.problem) {
+            program_free(&program);
+            old = BYTES("");
+        }
+        ok = revision_store(dialect, &program, old, source, out, notes, error);
+    }
+    program_free(&program);
+    buffer_free(&listing);
+    return ok;
 }
 
 bool listing_store(const struct machine *machine, enum text_kind kind, struct bytes old,
                    struct bytes text, struct buffer *out, struct buffer *notes, struct error *error)
 {
-    (void)kind;
-    (void)old;
-    (void)text;
-    (void)out;
-    (void)notes;
-    return FAIL(error, EBADMSG, "%s text can't be stored", machine->title);
+    const struct dialect *dialect = machine->dialect;
+    struct buffer source = {0};
+    bool ok = source_read(dialect, text, &source, notes, error);
+
+    if (ok && kind == TEXT_PLAIN)
+        ok = plain_store(dialect, old, buffer_bytes(&source), out, error);
+    else if (ok)
+        ok = store_program(dialect, old, buffer_bytes(&source), out, notes, error);
+    buffer_free(&source);
+    return ok;
+}
+
+static bool is_tokenised(const struct dialect *dialect, struct bytes content)
+{
+    struct program program = {0};
+    bool sound =
+        content.size <= dialect->max_size && dialect->unpack(content, &program) && !program.problem;
+
+    program_free(&program);
+    return sound;
+}
+
+static bool has_number(struct reader line)
+{
+    if (!is_digit(reader_peek(&line)))
+        return false;
+    while (is_digit(reader_peek(&line)))
+        reader_u8(&line);
+    scan_blanks(&line);
+    return !reader_left(&line) || is_printable(reader_peek(&line));
+}
+
+static bool is_mostly_ascii(struct bytes line)
+{
+    size_t ascii = 0;
+
+    for (size_t i = 0; i < line.size; i++) {
+        uint8_t byte = bytes_u8(line, i);
+
+        if (byte < ' ' && byte != '\t')
+            return false;
+        ascii += is_printable(byte);
+    }
+    return 2 * ascii > line.size;
+}
+
+/* Text that lacks its line numbers counts too, so that the mistake is told. */
+static bool looks_like_listing(struct bytes source)
+{
+    size_t lines = 0, numbered = 0, prose = 0;
+
+    for (struct reader reader = reader_on(source); reader_left(&reader);) {
+        struct reader line = reader_on(scan_line(&reader, BYTES("\n")));
+
+        scan_blanks(&line);
+        if (!reader_left(&line))
+            continue;
+        if (lines++ == 0 && !is_printable(reader_peek(&line)))
+            return false;
+        numbered += has_number(line);
+        prose += has_number(line) || is_mostly_ascii(reader_rest(&line));
+    }
+    return source.size > 0 && (prose == lines || 2 * numbered > lines);
 }
 
 bool listing_recognise(const struct machine *machine, struct bytes content)
 {
-    (void)machine;
-    (void)content;
-    return false;
+    struct buffer source = {0}, notes = {0};
+    struct error error;
+
+    if (is_tokenised(machine->dialect, content))
+        return false;
+    /* Text that breaks off into another encoding is judged by its start. */
+    source_read(machine->dialect, content, &source, &notes, &error);
+
+    bool listing = looks_like_listing(buffer_bytes(&source));
+    buffer_free(&source);
+    buffer_free(&notes);
+    return listing;
 }

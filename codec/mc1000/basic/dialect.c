@@ -1,4 +1,131 @@
-#include "codec/text/dialect.h"
+/* MC-1000 BASIC, listed as its community lists it: a space on both sides of each token. */
+#include "codec/mc1000/basic/tokens.h"
+#include "codec/mc1000/files.h"
 #include "codec/mc1000/mc1000.h"
+#include "codec/text/chain.h"
+#include "codec/text/scan.h"
 
-const struct dialect mc1000_dialect = {0};
+enum {
+    MEMORY_END = 0xc000, /* With the memory expansion. The ROM starts here. */
+    TOKENISED_MAX = 255,
+};
+
+#define STORED_GO_TO "GO\xb7" /* A name that ends in GO, and then TO. */
+
+static const struct charset charset = {
+    .owner = "MC-1000",
+    .hex = {"~", ""},
+    .inverse = {"`", ""},
+    .last_inverse = 0xdf,
+};
+
+/* The links part the lines, since machine code in a remark may hold zeros. */
+static bool unpack(struct bytes content, struct program *program)
+{
+    struct reader reader = reader_on(content);
+
+    for (size_t link; !program->problem && (link = reader_u16(&reader)) != 0;) {
+        struct program_line line = {.number = reader_u16(&reader)};
+        size_t end = link - MC1000_BASIC_START;
+
+        if (reader.overrun)
+            break;
+        if (end > reader.at && end <= content.size && bytes_u8(content, end - 1) == 0) {
+            line.body = reader_take(&reader, end - 1 - reader.at);
+            reader_u8(&reader);
+        } else {
+            line.body = scan_line(&reader, BYTES("\0"));
+            program_flag(program, "damaged: a line doesn't end where its link says");
+        }
+        if (!ARRAY_PUSH(&program->lines, line))
+            return false;
+    }
+    if (reader.overrun)
+        program_flag(program, "damaged: it ends before its last line does");
+    program->tail = reader_rest(&reader);
+    return true;
+}
+
+static void pack(const struct program *program, struct buffer *out)
+{
+    chain_pack(program, MC1000_BASIC_START, out);
+}
+
+/* Whether typing this character of code would store something else. */
+static bool needs_escape(struct reader code)
+{
+    uint8_t byte = reader_peek(&code);
+
+    return byte == ' ' || is_lower(byte) || reader_accept(&code, BYTES(STORED_GO_TO)) ||
+           mc1000_scan_keyword(&code);
+}
+
+static const char *list(const struct program *program, struct bytes body, struct buffer *out)
+{
+    (void)program;
+    for (struct reader line = reader_on(body); reader_left(&line);) {
+        uint8_t byte = reader_peek(&line);
+        const char *keyword = mc1000_keyword(byte);
+
+        if (keyword) {
+            reader_u8(&line);
+            buffer_printf(out, " %s ", keyword);
+            if (byte == MC1000_DATA)
+                charset_show(&charset, chain_data(&line), out);
+            else if (mc1000_starts_remark(byte))
+                charset_show(&charset, reader_take(&line, reader_left(&line)), out);
+        } else if (byte == '"') {
+            charset_show(&charset, chain_quoted(&line), out);
+        } else if (needs_escape(line)) {
+            charset_show_escape(&charset, reader_u8(&line), out);
+        } else {
+            charset_show(&charset, reader_take(&line, 1), out);
+        }
+    }
+    return NULL;
+}
+
+static bool take_item(struct reader *text, struct buffer *body, struct error *error)
+{
+    uint8_t token = mc1000_scan_keyword(text);
+
+    if (!token)
+        return reader_peek(text) == '"' ? charset_take_quoted(&charset, text, body, error)
+                                        : charset_take_code(&charset, text, body, error);
+    buffer_u8(body, token);
+    reader_accept(text, BYTES(" "));
+    if (token == MC1000_DATA)
+        return chain_take_data(&charset, text, body, error);
+    return !mc1000_starts_remark(token) || charset_take_until(&charset, text, "", body, error);
+}
+
+static bool tokenise(struct program *program, struct bytes line, struct buffer *body,
+                     struct error *error)
+{
+    struct reader text = reader_on(line);
+
+    (void)program;
+    for (scan_blanks(&text); reader_left(&text); scan_blanks(&text)) {
+        if (!take_item(&text, body, error))
+            return false;
+        if (body->size > TOKENISED_MAX)
+            return FAIL(error, EBADMSG, "the line is too long: over %d bytes once tokenised",
+                        TOKENISED_MAX);
+    }
+    return true;
+}
+
+const struct dialect mc1000_dialect = {
+    .name = "MC-1000 BASIC",
+    .charset = &charset,
+    .line_end = "\r",
+    .last_line = UINT16_MAX, /* More than can be typed, but the community's listings go so high. */
+    .line_overhead = CHAIN_LINE_OVERHEAD,
+    .max_size = MEMORY_END - MC1000_BASIC_START,
+    .keeps_new_order = true,
+    .code_may_follow = true,
+    .unpack = unpack,
+    .pack = pack,
+    .list = list,
+    .tokenise = tokenise,
+};

@@ -1,0 +1,18 @@
+/* The parts of MSX BASIC. Each function is the one that `struct dialect` describes. */
+#pragma once
+
+#include "codec/text/dialect.h"
+
+enum {
+    MSX_LAST_LINE = 65529,
+    MSX_PROGRAM_START = 0x8001,
+    MSX_MEMORY_END = 0xf380, /* The system's work area starts here. */
+};
+
+extern const struct charset msx_charset;
+
+bool msx_unpack(struct bytes content, struct program *program);
+void msx_pack(const struct program *program, struct buffer *out);
+const char *msx_list(const struct program *program, struct bytes body, struct buffer *out);
+bool msx_tokenise(struct program *program, struct bytes text, struct buffer *body,
+                  struct error *error);

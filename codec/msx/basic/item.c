@@ -1,0 +1,60 @@
+#include "codec/msx/basic/item.h"
+
+#include "codec/msx/basic/tokens.h"
+
+/* Takes text up to the line's end or, unless that is 0, a `stop` outside quotes. */
+static struct bytes take_text(struct reader *line, uint8_t stop)
+{
+    size_t start = line->at;
+    bool quoted = false;
+
+    while (reader_peek(line) != 0 && (quoted || reader_peek(line) != stop))
+        quoted ^= reader_u8(line) == '"';
+    return bytes_slice(line->bytes, start, line->at - start);
+}
+
+static struct bytes take_string(struct reader *line)
+{
+    size_t start = line->at;
+
+    reader_u8(line);
+    while (reader_peek(line) != 0 && reader_u8(line) != '"')
+        continue;
+    return bytes_slice(line->bytes, start, line->at - start);
+}
+
+struct msx_item msx_take_item(struct reader *line)
+{
+    struct msx_item item = {.operand = BYTES(""), .text = BYTES("")};
+
+    if (reader_peek(line) == '"')
+        item.text = take_string(line);
+    else if (reader_accept(line, BYTES(MSX_STORED_APOSTROPHE)))
+        item.token = MSX_APOSTROPHE;
+    else if (reader_accept(line, BYTES(MSX_STORED_ELSE)))
+        item.token = MSX_ELSE;
+    else
+        item.token = reader_u8(line);
+
+    if (item.token == MSX_FUNCTION && reader_peek(line) != 0)
+        item.token = item.token << 8 | reader_u8(line);
+    else if (item.token == MSX_REM || item.token == MSX_APOSTROPHE)
+        item.text = take_text(line, 0);
+    else if (item.token == MSX_DATA)
+        item.text = take_text(line, ':');
+    else
+        item.operand = reader_take(line, msx_operand_size((uint8_t)item.token));
+    return item;
+}
+
+struct bytes msx_take_body(struct reader *program)
+{
+    size_t start = program->at;
+
+    while (reader_peek(program) != 0)
+        msx_take_item(program);
+
+    struct bytes body = bytes_slice(program->bytes, start, program->at - start);
+    reader_u8(program);
+    return body;
+}

@@ -1,0 +1,173 @@
+#include "codec/text/source.h"
+
+#include "codec/text/encoding.h"
+#include "codec/text/scan.h"
+#include "codec/text/utf8.h"
+
+enum {
+    END_OF_TEXT = 0x1a,
+    ASCII_END = 0x80,
+    EOL = 0x9b,
+    NO_BREAK_SPACE = 0xa0, /* Latin-1's first character after ASCII. */
+    LATIN1_UPPER = 0xc0,
+    LATIN1_LOWER = 0xe0,
+};
+
+static bool holds(struct bytes text, struct bytes part)
+{
+    return bytes_find(text, part) != NOT_FOUND;
+}
+
+/* What follows the last line: an end mark and its padding, or an editor's newline after a 9B. */
+static struct bytes without_closing(struct bytes text, bool eol)
+{
+    size_t end = text.size;
+
+    for (size_t at = text.size; at-- > 0;) {
+        uint8_t byte = bytes_u8(text, at);
+
+        if (byte == EOL && eol)
+            end = at + 1;
+        if (byte == END_OF_TEXT)
+            end = at;
+        else if (byte != '\0' && byte != '\r' && byte != '\n')
+            break;
+    }
+    return bytes_slice(text, 0, end);
+}
+
+/* On the Atari, CR and LF are glyphs. Elsewhere 9B may be one, so it ends lines only by default. */
+static bool lines_end_with_eol(const struct dialect *dialect, struct bytes text)
+{
+    size_t first = bytes_find(text, BYTES(ATASCII_EOL));
+    struct bytes lines = without_closing(text, true);
+
+    if (first == NOT_FOUND)
+        return false;
+    if (strcmp(dialect->line_end, ATASCII_EOL) == 0)
+        return true;
+    if (holds(lines, BYTES("\n")) || holds(lines, BYTES("\r")))
+        return false;
+
+    uint8_t next = bytes_u8(lines, first + 1);
+    return bytes_u8(lines, lines.size - 1) == EOL || is_digit(next) || is_blank(next) ||
+           next == EOL;
+}
+
+/* Whether all but the 9B that end its lines is UTF-8, in characters that the machine has. */
+static bool is_utf8_with_eol(const struct charset *charset, struct bytes text)
+{
+    bool beyond_ascii = false;
+
+    for (struct reader reader = reader_on(text); reader_left(&reader);) {
+        if (reader_accept(&reader, BYTES(ATASCII_EOL)))
+            continue;
+
+        uint32_t character = utf8_take(&reader);
+        if (!charset_has(charset, character))
+            return false;
+        beyond_ascii |= character >= ASCII_END;
+    }
+    return beyond_ascii;
+}
+
+/* Where Latin-1 has its letters the machines have graphics, which seldom stand inside a word. */
+static bool is_latin1(const struct charset *charset, struct bytes text)
+{
+    long votes = 0;
+
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t byte = bytes_u8(text, i);
+        uint8_t before = i > 0 ? bytes_u8(text, i - 1) : 0, after = bytes_u8(text, i + 1);
+
+        if (byte >= LATIN1_LOWER)
+            votes += is_letter(before) || is_lower(after) ? 2 : -1;
+        else if (byte >= LATIN1_UPPER)
+            votes += charset_has(charset, byte) && (is_letter(before) || is_letter(after)) ? 2 : -2;
+        else if (byte == NO_BREAK_SPACE && (i == 0 || before == '\n'))
+            votes += 2;
+        else if (byte >= NO_BREAK_SPACE)
+            votes -= is_letter(before) ? 2 : 0;
+        else if (byte >= ASCII_END)
+            return false;
+    }
+    return votes > 0;
+}
+
+/* ASCII passes as it is, so that escapes work in any encoding. */
+static void read_own(const struct charset *charset, struct bytes text, bool eol, struct buffer *out)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t byte = bytes_u8(text, i);
+
+        if (eol && byte == EOL)
+            buffer_u8(out, '\n');
+        else if (byte >= ASCII_END || (eol && (byte == '\r' || byte == '\n')))
+            charset_show(charset, bytes_slice(text, i, 1), out);
+        else
+            buffer_u8(out, byte);
+    }
+}
+
+static void read_utf8_with_eol(struct bytes text, struct buffer *out)
+{
+    for (struct reader reader = reader_on(text); reader_left(&reader);)
+        utf8_append(out, reader_accept(&reader, BYTES(ATASCII_EOL)) ? '\n' : utf8_take(&reader));
+}
+
+static bool read_bytes(const struct dialect *dialect, struct bytes text, struct buffer *out,
+                       struct buffer *notes, struct error *error)
+{
+    const struct charset *charset = dialect->charset;
+    bool eol = lines_end_with_eol(dialect, text);
+
+    text = without_closing(text, eol);
+    if (eol && is_utf8_with_eol(charset, text)) {
+        read_utf8_with_eol(text, out);
+    } else if (is_latin1(charset, text)) {
+        buffer_printf(notes, "the text isn't Unicode, and was read as Latin-1\n");
+        return encoding_to_utf8(text, ENCODING_BYTES, out, error);
+    } else {
+        read_own(charset, text, eol, out);
+    }
+    return buffer_ok(out, error);
+}
+
+static bool read_unicode(struct bytes text, enum encoding encoding, struct buffer *out,
+                         struct error *error)
+{
+    bool wide = encoding != ENCODING_UTF8 && encoding != ENCODING_UTF8_BOM;
+    uint8_t last = bytes_u8(text, text.size - 1);
+
+    /* Tools that know nothing of UTF-16 add or cut at these as single bytes. */
+    if (wide && text.size % 2 == 1 && (last == '\n' || last == '\r' || last == END_OF_TEXT))
+        text = bytes_slice(text, 0, text.size - 1);
+    return encoding_to_utf8(text, encoding, out, error);
+}
+
+static void unify_lines(struct bytes text, struct buffer *out)
+{
+    uint32_t character = '\n';
+
+    for (struct reader reader = reader_on(without_closing(text, false)); reader_left(&reader);) {
+        character = reader_accept(&reader, BYTES("\r\n")) ? '\n' : utf8_take(&reader);
+        if (character == '\r' || character == EOL)
+            character = '\n';
+        utf8_append(out, character == NO_BREAK_SPACE ? ' ' : character);
+    }
+    if (character != '\n')
+        buffer_u8(out, '\n');
+}
+
+bool source_read(const struct dialect *dialect, struct bytes text, struct buffer *out,
+                 struct buffer *notes, struct error *error)
+{
+    enum encoding encoding = encoding_detect(text);
+    struct buffer unicode = {0};
+    bool ok = encoding == ENCODING_BYTES ? read_bytes(dialect, text, &unicode, notes, error)
+                                         : read_unicode(text, encoding, &unicode, error);
+
+    unify_lines(buffer_bytes(&unicode), out);
+    buffer_free(&unicode);
+    return ok && buffer_ok(out, error);
+}
