@@ -98,9 +98,10 @@ static struct tape *put(struct rewrite *rewrite, size_t index, const struct offe
                       "file %zu was marked as damaged, but a tape can't hold doubt: "
                       "its bytes are stored as they are\n",
                       index + 1);
-    return finish(rewrite,
-                  (struct intent){old ? index : NO_FILE, index, buffer_bytes(&rewrite->content)},
-                  notes, error);
+    return finish(
+        rewrite,
+        (struct intent){old ? index : NO_FILE, index, buffer_bytes(&rewrite->content), false},
+        notes, error);
 }
 
 struct tape *edit_put(const struct tape *tape, size_t index, const struct offer *offer,
@@ -132,7 +133,7 @@ struct tape *edit_remove(const struct tape *tape, size_t index, struct buffer *n
     if (tape->machine->format->leave)
         tape->machine->format->leave(&rewrite, index);
     rewrite_copy(&rewrite, tape, end_of(tape, index), tape->blocks.count);
-    return finish(&rewrite, (struct intent){index, NO_FILE, BYTES("")}, notes, error);
+    return finish(&rewrite, (struct intent){index, NO_FILE, BYTES(""), false}, notes, error);
 }
 
 static bool is_same_block(const struct tape *a, size_t in_a, const struct tape *b, size_t in_b)
@@ -194,8 +195,8 @@ struct tape *edit_restore(const struct tape *tape, size_t index, const struct ta
         rest += is_same_block(tape, rest, earlier, i);
     carry(&rewrite, tape, rest, tape->blocks.count);
     renumber_repeats(&rewrite.draft, place, restored_end);
-    return finish(&rewrite, (struct intent){NO_FILE, index, tape_content(earlier, was)}, notes,
-                  error);
+    return finish(&rewrite, (struct intent){NO_FILE, index, tape_content(earlier, was), true},
+                  notes, error);
 }
 
 struct tape *edit_rename(const struct tape *tape, size_t index, const char *name,
@@ -213,7 +214,8 @@ struct tape *edit_rename(const struct tape *tape, size_t index, const char *name
     rewrite_copy(&rewrite, tape, 0, file->first_block);
     format->rename(&rewrite, index, &wanted);
     rewrite_copy(&rewrite, tape, file_end_block(file), tape->blocks.count);
-    return finish(&rewrite, (struct intent){index, index, tape_content(tape, index)}, notes, error);
+    return finish(&rewrite, (struct intent){index, index, tape_content(tape, index), false}, notes,
+                  error);
 }
 
 struct tape *edit_move(const struct tape *tape, size_t from, size_t to, struct buffer *notes,
@@ -231,7 +233,8 @@ struct tape *edit_move(const struct tape *tape, size_t from, size_t to, struct b
     carry(&rewrite, tape, middle, end);
     carry(&rewrite, tape, first, middle);
     carry(&rewrite, tape, end, tape->blocks.count);
-    return finish(&rewrite, (struct intent){from, to, tape_content(tape, from)}, notes, error);
+    return finish(&rewrite, (struct intent){from, to, tape_content(tape, from), false}, notes,
+                  error);
 }
 
 struct tape *edit_extract(const struct tape *tape, size_t index, struct error *error)

@@ -134,7 +134,7 @@ static void pair_edits(struct matcher *matcher)
             bool paired = pair(matcher, gap.old, gap.now, matcher->tag_size);
 
             gap.old += paired || old_left >= now_left;
-            gap.now += paired || now_left >= old_left;
+            gap.now += paired || now_left > old_left;
         }
 }
 

@@ -59,15 +59,11 @@ static bool verify_written(const struct tape *after, const struct intent *intent
     return true;
 }
 
-static bool verify_image(const struct tape *before, const struct tape *after, struct buffer *notes,
-                         struct error *error)
+static bool verify_machine(const struct tape *before, const struct tape *after,
+                           struct buffer *notes, struct error *error)
 {
     const struct machine *machine = before->machine, *seen = cas_detect(tape_cas(after), false);
 
-    if (!cas_keeps_blocks(after))
-        return FAIL(error, EBADMSG,
-                    "the image would not read back the same: blocks would run together, as they do "
-                    "behind a file that is cut short");
     if (seen == machine || after->cas.size == 0 ||
         (before->cas.size > 0 && cas_detect(tape_cas(before), false) != machine))
         return true;
@@ -90,5 +86,11 @@ bool verify_edit(const struct tape *before, const struct tape *after, const stru
     }
     if (after->files.count != others + (intent->in != NO_FILE))
         return FAIL(error, EBADMSG, "the tape would read back with a file too many");
-    return after->recorded || verify_image(before, after, notes, error);
+    if (after->recorded)
+        return true;
+    if (!cas_keeps_blocks(after))
+        return FAIL(error, EBADMSG,
+                    "the image would not read back the same: blocks would run together, as they do "
+                    "behind a file that is cut short");
+    return intent->undoes || verify_machine(before, after, notes, error);
 }

@@ -10,6 +10,7 @@ struct intent {
     size_t out;           /* The file that left the old tape, or NO_FILE. */
     size_t in;            /* Its place on the new one, or NO_FILE. */
     struct bytes content; /* Of the file that came in. */
+    bool undoes;          /* It puts back what was there, whatever machine that looked like. */
 };
 
 /* Whether `after` is `before` changed as meant and no more. What may differ goes to `notes`. */
