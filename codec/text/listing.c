@@ -86,17 +86,8 @@ static bool is_tokenised(const struct dialect *dialect, struct bytes content)
     return sound;
 }
 
-static bool has_number(struct reader line)
-{
-    if (!is_digit(reader_peek(&line)))
-        return false;
-    while (is_digit(reader_peek(&line)))
-        reader_u8(&line);
-    scan_blanks(&line);
-    return !reader_left(&line) || is_printable(reader_peek(&line));
-}
-
-static bool is_mostly_ascii(struct bytes line)
+/* It has no control characters, and is a numbered line or mostly ASCII. */
+static bool is_text(struct bytes line)
 {
     size_t ascii = 0;
 
@@ -107,13 +98,13 @@ static bool is_mostly_ascii(struct bytes line)
             return false;
         ascii += is_printable(byte);
     }
-    return 2 * ascii > line.size;
+    return is_digit(bytes_u8(line, 0)) || 2 * ascii > line.size;
 }
 
-/* Text that lacks its line numbers counts too, so that the mistake is told. */
+/* Listings with mistakes count, even ones with no line numbers, so that the mistake is told. */
 static bool looks_like_listing(struct bytes source)
 {
-    size_t lines = 0, numbered = 0, prose = 0;
+    size_t lines = 0, numbered = 0, texts = 0;
 
     for (struct reader reader = reader_on(source); reader_left(&reader);) {
         struct reader line = reader_on(scan_line(&reader, BYTES("\n")));
@@ -123,24 +114,29 @@ static bool looks_like_listing(struct bytes source)
             continue;
         if (lines++ == 0 && !is_printable(reader_peek(&line)))
             return false;
-        numbered += has_number(line);
-        prose += has_number(line) || is_mostly_ascii(reader_rest(&line));
+        numbered += is_digit(reader_peek(&line));
+        texts += is_text(reader_rest(&line));
     }
-    return source.size > 0 && (prose == lines || 2 * numbered > lines);
+    return texts == lines || (numbered > 1 && 3 * numbered > 2 * lines);
 }
 
 bool listing_recognise(const struct machine *machine, struct bytes content)
 {
-    struct buffer source = {0}, notes = {0};
+    const struct dialect *dialect = machine->dialect;
+    struct buffer source = {0}, scratch = {0}, notes = {0};
     struct error error;
 
-    if (is_tokenised(machine->dialect, content))
+    if (is_tokenised(dialect, content))
         return false;
     /* Text that breaks off into another encoding is judged by its start. */
-    source_read(machine->dialect, content, &source, &notes, &error);
+    source_read(dialect, content, &source, &notes, &error);
 
-    bool listing = looks_like_listing(buffer_bytes(&source));
+    struct bytes text = buffer_bytes(&source);
+    bool listing =
+        text.size > 0 && (looks_like_listing(text) ||
+                          store_program(dialect, BYTES(""), text, &scratch, &notes, &error));
     buffer_free(&source);
+    buffer_free(&scratch);
     buffer_free(&notes);
     return listing;
 }

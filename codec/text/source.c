@@ -13,6 +13,8 @@ enum {
     LATIN1_LOWER = 0xe0,
 };
 
+#define UTF8_BOM "\xef\xbb\xbf"
+
 static bool holds(struct bytes text, struct bytes part)
 {
     return bytes_find(text, part) != NOT_FOUND;
@@ -36,6 +38,11 @@ static struct bytes without_closing(struct bytes text, bool eol)
     return bytes_slice(text, 0, end);
 }
 
+static bool is_atascii(const struct dialect *dialect)
+{
+    return strcmp(dialect->line_end, ATASCII_EOL) == 0;
+}
+
 /* On the Atari, CR and LF are glyphs. Elsewhere 9B may be one, so it ends lines only by default. */
 static bool lines_end_with_eol(const struct dialect *dialect, struct bytes text)
 {
@@ -44,13 +51,14 @@ static bool lines_end_with_eol(const struct dialect *dialect, struct bytes text)
 
     if (first == NOT_FOUND)
         return false;
-    if (strcmp(dialect->line_end, ATASCII_EOL) == 0)
+    if (is_atascii(dialect))
         return true;
     if (holds(lines, BYTES("\n")) || holds(lines, BYTES("\r")))
         return false;
 
+    struct bytes whole = without_closing(text, false);
     uint8_t next = bytes_u8(lines, first + 1);
-    return bytes_u8(lines, lines.size - 1) == EOL || is_digit(next) || is_blank(next) ||
+    return bytes_u8(whole, whole.size - 1) == EOL || is_digit(next) || is_blank(next) ||
            next == EOL;
 }
 
@@ -72,7 +80,7 @@ static bool is_utf8_with_eol(const struct charset *charset, struct bytes text)
 }
 
 /* Where Latin-1 has its letters the machines have graphics, which seldom stand inside a word. */
-static bool is_latin1(const struct charset *charset, struct bytes text)
+static bool is_latin1(const struct charset *charset, struct bytes text, bool eol)
 {
     long votes = 0;
 
@@ -88,7 +96,7 @@ static bool is_latin1(const struct charset *charset, struct bytes text)
             votes += 2;
         else if (byte >= NO_BREAK_SPACE)
             votes -= is_letter(before) ? 2 : 0;
-        else if (byte >= ASCII_END)
+        else if (byte >= ASCII_END && !(eol && byte == EOL))
             return false;
     }
     return votes > 0;
@@ -124,7 +132,7 @@ static bool read_bytes(const struct dialect *dialect, struct bytes text, struct 
     text = without_closing(text, eol);
     if (eol && is_utf8_with_eol(charset, text)) {
         read_utf8_with_eol(text, out);
-    } else if (is_latin1(charset, text)) {
+    } else if (!(eol && is_atascii(dialect)) && is_latin1(charset, text, eol)) {
         buffer_printf(notes, "the text isn't Unicode, and was read as Latin-1\n");
         return encoding_to_utf8(text, ENCODING_BYTES, out, error);
     } else {
@@ -164,6 +172,12 @@ bool source_read(const struct dialect *dialect, struct bytes text, struct buffer
 {
     enum encoding encoding = encoding_detect(text);
     struct buffer unicode = {0};
+
+    if (encoding == ENCODING_UTF8_BOM && !utf8_valid(text) && lines_end_with_eol(dialect, text)) {
+        text = bytes_from(text, sizeof UTF8_BOM - 1);
+        encoding = ENCODING_BYTES;
+    }
+
     bool ok = encoding == ENCODING_BYTES ? read_bytes(dialect, text, &unicode, notes, error)
                                          : read_unicode(text, encoding, &unicode, error);
 

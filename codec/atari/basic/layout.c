@@ -88,16 +88,20 @@ static bool unpack_variables(struct bytes content, struct program *program)
     return true;
 }
 
-/* The length of the line that starts here, by its statements' own offsets; or 0. */
-static size_t measure_line(struct bytes line)
+/* The stated length if the statements' own offsets lead there, or where they end the line, or 0. */
+static size_t measure_line(struct bytes line, size_t stated)
 {
+    size_t measured = 0;
+
     for (size_t at = ATARI_LINE_HEAD_SIZE, end; (end = bytes_u8(line, at)) > at + 1; at = end) {
         uint8_t last = bytes_u8(line, end - 1);
 
-        if (last == OP_END_OF_LINE || last == (uint8_t)*ATASCII_EOL)
-            return end;
+        if (end == stated)
+            return stated;
+        if (!measured && (last == OP_END_OF_LINE || last == (uint8_t)*ATASCII_EOL))
+            measured = end;
     }
-    return 0;
+    return measured;
 }
 
 static bool unpack_lines(struct bytes lines, struct program *program)
@@ -107,7 +111,7 @@ static bool unpack_lines(struct bytes lines, struct program *program)
     while (reader_left(&reader)) {
         struct bytes rest = reader_rest(&reader);
         struct program_line line = {.number = bytes_u16(rest, 0)};
-        size_t stated = bytes_u8(rest, 2), measured = measure_line(rest);
+        size_t stated = bytes_u8(rest, 2), measured = measure_line(rest, stated);
 
         if (line.number > ATARI_LAST_LINE) {
             if (rest.size >= ATARI_LINE_HEAD_SIZE && stated == 0)
