@@ -5,6 +5,7 @@
 #include "codec/atari/write.h"
 
 const struct format atari_format = {
+    .text_types = {&atari_basic_file, &atari_listing_file},
     .recognise = atari_recognise,
     .frame = atari_frame,
     .find_files = atari_find_files,

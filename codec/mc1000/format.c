@@ -4,6 +4,7 @@
 #include "codec/mc1000/write.h"
 
 const struct format mc1000_format = {
+    .text_types = {&mc1000_basic_file},
     .recognise = mc1000_recognise,
     .frame = mc1000_frame,
     .find_files = mc1000_find_files,

@@ -5,6 +5,7 @@
 #include "codec/msx/write.h"
 
 const struct format msx_format = {
+    .text_types = {&msx_basic_file, &msx_ascii_file},
     .recognise = msx_recognise,
     .frame = msx_frame,
     .find_files = msx_find_files,

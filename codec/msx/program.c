@@ -1,32 +1,6 @@
 #include "codec/msx/program.h"
 
-enum { TOKEN_DATA = 0x84, TOKEN_REM = 0x8f, TOKEN_FUNCTION = 0xff };
-
-static const uint8_t operand_sizes[256] = {
-    [0x0b] = 2, [0x0c] = 2, [0x0d] = 2, [0x0e] = 2, [0x0f] = 1, [0x1c] = 2, [0x1d] = 4, [0x1f] = 8,
-};
-
-/* Steps past the zero that ends a line. Operands may hold zeros, and text has no operands. */
-static void skip_line(struct reader *reader)
-{
-    bool quoted = false, data = false, remark = false;
-
-    for (uint8_t byte; (byte = reader_u8(reader)) != 0;) {
-        if (remark)
-            continue;
-        if (byte == '"') {
-            quoted = !quoted;
-        } else if (quoted || data) {
-            data = data && (quoted || byte != ':');
-        } else if (byte == TOKEN_FUNCTION) {
-            reader_take(reader, reader_peek(reader) != 0);
-        } else {
-            data = byte == TOKEN_DATA;
-            remark = byte == TOKEN_REM;
-            reader_take(reader, operand_sizes[byte]);
-        }
-    }
-}
+#include "codec/msx/basic/item.h"
 
 size_t msx_program_end(struct bytes program)
 {
@@ -35,7 +9,7 @@ size_t msx_program_end(struct bytes program)
     /* Links may be stale, so only a null one means anything. */
     while (reader_u16(&reader) != 0) {
         reader_u16(&reader);
-        skip_line(&reader);
+        msx_take_body(&reader);
     }
     return reader.overrun ? NOT_FOUND : reader.at;
 }

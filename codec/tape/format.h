@@ -15,6 +15,9 @@ struct framing {
 };
 
 struct format {
+    /* The types of file that can be shown as text. The rest are NULL. */
+    const struct file_type *text_types[2];
+
     /* Reading. */
 
     enum likeness (*recognise)(struct bytes image, bool named_cas);

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "codec/tape/format.h"
+
 #define DAMAGE_MARK ".damaged"
 
 enum { STEM_SIZE = 3 * TAPE_NAME_MAX + 1 };
@@ -159,6 +161,16 @@ bool name_has_extension(const char *name, const char *extension)
     const char *dot = strrchr(name, '.');
 
     return dot && strcasecmp(dot + 1, extension) == 0;
+}
+
+enum text_kind name_text_kind(const struct machine *machine, const char *name)
+{
+    const struct format *format = machine->format;
+
+    for (size_t i = 0; i < COUNT_OF(format->text_types) && format->text_types[i]; i++)
+        if (name_has_extension(name, format->text_types[i]->extension))
+            return format->text_types[i]->text;
+    return TEXT_NONE;
 }
 
 static struct bytes without_extension(const char *name)

@@ -26,6 +26,9 @@ struct tape_name name_for_tape(const char *name, size_t position);
 /* Whether a name in the mount ends in a dot and `extension`, in either case. */
 bool name_has_extension(const char *name, const char *extension);
 
+/* The kind of text that the extension of a name in the mount stands for on a machine. */
+enum text_kind name_text_kind(const struct machine *machine, const char *name);
+
 /* Whether enough of the name is printable for it to be a stem. */
 bool name_is_shown(const struct tape_name *name);
 

@@ -39,11 +39,21 @@ TEST(a_name_on_tape_cannot_pass_for_the_mark_of_damage)
     assert_true(name_is_damaged(name));
 }
 
+TEST(an_extension_stands_for_text_only_on_its_own_machine)
+{
+    assert_int_equal(name_text_kind(machine_named("mc1000"), "A.BAS"), TEXT_PROGRAM);
+    assert_int_equal(name_text_kind(machine_named("mc1000"), "A.asc"), TEXT_NONE);
+    assert_int_equal(name_text_kind(machine_named("msx"), "A.asc"), TEXT_PLAIN);
+    assert_int_equal(name_text_kind(machine_named("msx"), "A.lst"), TEXT_NONE);
+    assert_int_equal(name_text_kind(machine_named("atari"), "A.lst"), TEXT_PLAIN);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(going_to_tape_the_steps_of_naming_run_backwards),
         cmocka_unit_test(a_name_on_tape_cannot_pass_for_the_mark_of_damage),
+        cmocka_unit_test(an_extension_stands_for_text_only_on_its_own_machine),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
