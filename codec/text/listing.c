@@ -86,6 +86,17 @@ static bool is_tokenised(const struct dialect *dialect, struct bytes content)
     return sound;
 }
 
+/* Whether a number and the likely start of a statement come next. */
+static bool is_numbered(struct reader line)
+{
+    if (!is_digit(reader_peek(&line)))
+        return false;
+    while (is_digit(reader_peek(&line)))
+        reader_u8(&line);
+    return is_blank(reader_peek(&line)) || is_letter(reader_peek(&line)) ||
+           reader_peek(&line) == '?';
+}
+
 /* It has no control characters, and is a numbered line or mostly ASCII. */
 static bool is_text(struct bytes line)
 {
@@ -98,7 +109,7 @@ static bool is_text(struct bytes line)
             return false;
         ascii += is_printable(byte);
     }
-    return is_digit(bytes_u8(line, 0)) || 2 * ascii > line.size;
+    return is_numbered(reader_on(line)) || 2 * ascii > line.size;
 }
 
 /* Listings with mistakes count, even ones with no line numbers, so that the mistake is told. */
@@ -114,16 +125,29 @@ static bool looks_like_listing(struct bytes source)
             continue;
         if (lines++ == 0 && !is_printable(reader_peek(&line)))
             return false;
-        numbered += is_digit(reader_peek(&line));
+        numbered += is_numbered(line);
         texts += is_text(reader_rest(&line));
     }
     return texts == lines || (numbered > 1 && 3 * numbered > 2 * lines);
 }
 
+/* A short listing full of a machine's own characters is known only by tokenising it. */
+static bool is_valid_listing(const struct dialect *dialect, struct bytes source)
+{
+    struct buffer content = {0}, notes = {0};
+    struct error error;
+    bool valid = is_numbered(reader_on(source)) &&
+                 store_program(dialect, BYTES(""), source, &content, &notes, &error);
+
+    buffer_free(&content);
+    buffer_free(&notes);
+    return valid;
+}
+
 bool listing_recognise(const struct machine *machine, struct bytes content)
 {
     const struct dialect *dialect = machine->dialect;
-    struct buffer source = {0}, scratch = {0}, notes = {0};
+    struct buffer source = {0}, notes = {0};
     struct error error;
 
     if (is_tokenised(dialect, content))
@@ -132,11 +156,8 @@ bool listing_recognise(const struct machine *machine, struct bytes content)
     source_read(dialect, content, &source, &notes, &error);
 
     struct bytes text = buffer_bytes(&source);
-    bool listing =
-        text.size > 0 && (looks_like_listing(text) ||
-                          store_program(dialect, BYTES(""), text, &scratch, &notes, &error));
+    bool listing = text.size > 0 && (looks_like_listing(text) || is_valid_listing(dialect, text));
     buffer_free(&source);
-    buffer_free(&scratch);
     buffer_free(&notes);
     return listing;
 }

@@ -130,7 +130,7 @@ static bool store_variable(struct parser *parser, struct variable variable)
 static bool match_name(struct parser *parser, enum atari_type type)
 {
     struct reader *text = &parser->text;
-    struct variable variable = {.value = {type}};
+    struct variable variable = {.value = {(uint8_t)type}};
     size_t size = 0;
 
     if (!is_letter(reader_peek(text)) || is_reserved(*text))
