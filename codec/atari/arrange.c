@@ -128,6 +128,12 @@ static bool is_introduction(const struct tape *tape, size_t block)
            settings_before(tape, block).baud != ATARI_BAUD;
 }
 
+size_t atari_last_place(const struct tape *tape, size_t end)
+{
+    return end - (end > 0 && chunk_at(tape, end - 1).type == CHUNK_BAUD &&
+                  is_introduction(tape, end - 1));
+}
+
 void atari_leave(struct rewrite *rewrite, size_t file)
 {
     const struct tape *tape = rewrite->tape;

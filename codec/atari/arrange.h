@@ -11,4 +11,5 @@ void atari_introduce(struct rewrite *rewrite);
 
 void atari_carry(struct rewrite *rewrite, const struct tape *from, size_t first, size_t end);
 size_t atari_lead(const struct tape *tape, size_t file);
+size_t atari_last_place(const struct tape *tape, size_t end);
 void atari_leave(struct rewrite *rewrite, size_t file);

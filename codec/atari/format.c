@@ -15,5 +15,6 @@ const struct format atari_format = {
     .write = atari_write,
     .carry = atari_carry,
     .lead = atari_lead,
+    .last_place = atari_last_place,
     .leave = atari_leave,
 };

@@ -64,12 +64,13 @@ static size_t end_of(const struct tape *tape, size_t file)
 /* Where a file goes to become number `index`. Scraps at the end would swallow it, so stay last. */
 static size_t place_for(const struct tape *tape, size_t index)
 {
-    size_t count = tape->blocks.count;
+    const struct format *format = tape->machine->format;
+    size_t end = tape->blocks.count;
 
     if (index < tape->files.count)
         return lead_of(tape, index);
-    return count - (count > 1 && !tape_block_in_file(tape, count - 1) &&
-                    tape->machine->format->flaw(tape, count - 1));
+    end -= end > 1 && !tape_block_in_file(tape, end - 1) && format->flaw(tape, end - 1);
+    return format->last_place ? format->last_place(tape, end) : end;
 }
 
 bool edit_admits(const struct tape *tape, size_t index, const struct offer *offer,

@@ -58,6 +58,9 @@ struct format {
     /* The first of the blocks that travel with a file. */
     size_t (*lead)(const struct tape *tape, size_t file);
 
+    /* The place for a last file, at or before `end`, where it takes over no block as its lead. */
+    size_t (*last_place)(const struct tape *tape, size_t end);
+
     /* Adds those of a removed file's blocks, from its lead on, that must stay on the tape. */
     void (*leave)(struct rewrite *rewrite, size_t file);
 };

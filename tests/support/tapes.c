@@ -191,7 +191,7 @@ static void append_odd_records(struct random *random, struct buffer *cas)
         if (one_in(random, 10) && !cas->failed)
             cas->data[cas->size - 1]++;
         if (one_in(random, 4))
-            tapes_atari_chunk(cas, one_in(random, 2) ? "baud" : "fsk ", 590 + i, BYTES(""));
+            tapes_atari_chunk(cas, one_in(random, 2) ? "baud" : "fsk ", 599 + i, BYTES(""));
     }
     if (!one_in(random, 4))
         tapes_atari_record(cas, 270, RECORD_END, one_in(random, 2) ? BYTES("left") : BYTES(""));

@@ -62,6 +62,20 @@ TEST(a_baud_chunk_comes_and_goes_with_a_new_file)
     deck_eject(&deck);
 }
 
+TEST(a_baud_chunk_that_ended_the_tape_outlives_a_new_file)
+{
+    struct buffer cas = {0};
+
+    tapes_atari_chunk(&cas, "baud", 900, BYTES(""));
+    tapes_atari_chunk(&cas, "data", 500, BYTES("fast"));
+    tapes_atari_chunk(&cas, "baud", 600, BYTES(""));
+
+    struct deck deck = deck_load(&atari_machine, &cas);
+    assert_true(deck_add(&deck, "a", BYTES("a")) && deck_remove(&deck, 1));
+    assert_string_equal(chunks(&deck), "baud 900, data 500, baud 600");
+    deck_eject(&deck);
+}
+
 TEST(an_edit_keeps_gaps_tones_and_untouched_records)
 {
     struct deck deck = fast_loader();
@@ -158,6 +172,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_new_file_gets_a_leader_standard_records_and_the_gaps_of_its_type),
         cmocka_unit_test(a_baud_chunk_comes_and_goes_with_a_new_file),
+        cmocka_unit_test(a_baud_chunk_that_ended_the_tape_outlives_a_new_file),
         cmocka_unit_test(an_edit_keeps_gaps_tones_and_untouched_records),
         cmocka_unit_test(a_raw_file_can_be_patched_but_not_made_or_resized),
         cmocka_unit_test(a_file_that_moves_or_stands_alone_keeps_its_speed),
