@@ -20,10 +20,12 @@ CODEC_LIBS = $(call package,--libs sndfile) -lm
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 CODEC := $(BUILD)/libcodec.a
+FS := $(BUILD)/libfs.a
+PROGRAMS := $(BUILD)/casfs $(BUILD)/fsck.casfs
 
 .PHONY: all clean
 .SECONDARY:
-all: $(CODEC)
+all: $(PROGRAMS)
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
@@ -38,6 +40,16 @@ $(BUILD)/codec/%.o: VECTORISE := -ftree-vectorize
 	@$(AR) qcs $@ $^
 
 $(CODEC): $(call objects,$(wildcard codec/*.c codec/*/*.c codec/*/*/*.c))
+
+$(FS): $(call objects,$(filter-out fs/main.c fs/fsck.c,$(wildcard fs/*.c fs/*/*.c)))
+
+$(BUILD)/casfs: $(BUILD)/fs/main.o $(FS) $(CODEC)
+	@echo "LD $@"
+	@$(LINK) -o $@ $^ $(call package,--libs fuse3) $(CODEC_LIBS)
+
+$(BUILD)/fsck.casfs: $(BUILD)/fs/fsck.o $(FS) $(CODEC)
+	@echo "LD $@"
+	@$(LINK) -o $@ $^ $(CODEC_LIBS)
 
 clean:
 	rm -rf $(BUILD)

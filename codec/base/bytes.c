@@ -18,6 +18,15 @@ size_t bytes_find(struct bytes bytes, struct bytes needle)
     return found ? (size_t)(found - bytes.data) : NOT_FOUND;
 }
 
+struct bytes reader_line(struct reader *reader)
+{
+    size_t end = bytes_find(reader_rest(reader), BYTES("\n"));
+    struct bytes line = reader_take(reader, end == NOT_FOUND ? reader_left(reader) : end);
+
+    reader_accept(reader, BYTES("\n"));
+    return line;
+}
+
 bool reader_accept(struct reader *reader, struct bytes expected)
 {
     if (!bytes_start_with(reader_rest(reader), expected))

@@ -109,5 +109,8 @@ static inline uint32_t reader_u32(struct reader *reader)
     return bytes_u32(reader_take(reader, 4), 0);
 }
 
+/* Takes a line and its LF, and gives it without. */
+struct bytes reader_line(struct reader *reader);
+
 /* Steps over `expected` if it comes next. */
 bool reader_accept(struct reader *reader, struct bytes expected);

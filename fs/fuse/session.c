@@ -1,0 +1,94 @@
+#include "fs/fuse/session.h"
+
+#include "fs/fuse/request.h"
+#include "fs/scratch.h"
+#include "fs/terminal.h"
+
+#include <unistd.h>
+
+#define DEVICE "/dev/fuse"
+
+/* The image's full path names the mount, which lets `umount IMAGE` and `mount -a` find it. */
+static bool list_options(const struct mount *mount, struct buffer *out, struct error *error)
+{
+    const char *given = mount->options->image;
+    char path[PATH_MAX];
+
+    buffer_printf(out, "-osubtype=casfs,default_permissions,nosuid,nodev,%s,fsname=",
+                  mount->volume.writable ? "rw" : "ro");
+    for (const char *at = realpath(given, path) ? path : given; *at; at++)
+        buffer_printf(out, "%s%c", *at == ',' || *at == '\\' ? "\\" : "", *at);
+    buffer_append(out, buffer_bytes(&mount->options->generic));
+    buffer_u8(out, '\0');
+    return buffer_ok(out, error);
+}
+
+static struct fuse_session *session_new(struct mount *mount, struct error *error)
+{
+    struct fuse_lowlevel_ops operations = {0};
+    struct fuse_session *session = NULL;
+    struct buffer list = {0};
+
+    operations_on_names(&operations);
+    operations_on_files(&operations);
+    operations_on_attributes(&operations);
+    operations_on_folders(&operations);
+    if (list_options(mount, &list, error)) {
+        char *words[] = {program_invocation_short_name, (char *)list.data, NULL};
+        struct fuse_args arguments = FUSE_ARGS_INIT(2, words);
+
+        session = fuse_session_new(&arguments, &operations, sizeof operations, mount);
+        if (!session)
+            error_set(error, EINVAL, "libfuse could not start");
+        fuse_opt_free_args(&arguments);
+    }
+    buffer_free(&list);
+    return session;
+}
+
+static bool explain_failure(struct error *error)
+{
+    if (access(DEVICE, F_OK) != 0)
+        return FAIL(error, ENODEV,
+                    "there is no " DEVICE ": run 'modprobe fuse', or start this container with "
+                    "'--device " DEVICE " --cap-add SYS_ADMIN'");
+    if (access(DEVICE, R_OK | W_OK) != 0)
+        return FAIL(error, EACCES,
+                    "you may not use " DEVICE ": mount as root, or have root run 'chmod 666 " DEVICE
+                    "'");
+    return FAIL(error, EPERM,
+                "FUSE refused: it needs the package fuse3, a folder that you may write to, and in "
+                "a container '--cap-add SYS_ADMIN'");
+}
+
+static bool serve(struct mount *mount, struct fuse_session *session, bool foreground,
+                  struct error *error)
+{
+    if (fuse_daemonize(foreground) != 0)
+        return FAIL(error, EAGAIN, "cannot go into the background");
+
+    /* 0 after an unmount, the number of a signal, or minus an errno. */
+    int outcome = fuse_session_loop(session);
+    handles_release_all(mount, outcome == 0);
+    scratch_report(mount);
+    return outcome >= 0 || FAIL(error, -outcome, "lost the kernel: %s", strerror(-outcome));
+}
+
+bool session_run(struct mount *mount, const char *folder, bool foreground, struct error *error)
+{
+    struct fuse_session *session = session_new(mount, error);
+    bool ok = false;
+
+    if (!session)
+        return false;
+    if (fuse_set_signal_handlers(session) != 0) {
+        error_set(error, EINVAL, "cannot catch signals");
+    } else {
+        ok = fuse_session_mount(session, folder) == 0 ? serve(mount, session, foreground, error)
+                                                      : explain_failure(error);
+        fuse_session_unmount(session);
+        fuse_remove_signal_handlers(session);
+    }
+    fuse_session_destroy(session);
+    return ok;
+}

@@ -1,0 +1,17 @@
+/* tape.log, each line of which also goes to syslog. Zeroed, it is empty and ready. */
+#pragma once
+
+#include "codec/base/buffer.h"
+
+#include <time.h>
+
+struct log {
+    struct buffer text;
+    struct timespec changed;
+};
+
+/* Adds a line. Once the log is long, its older half goes. */
+void log_line(struct log *log, const char *format, ...) PRINTF_LIKE(2);
+
+/* Adds each line of `notes` behind the name of what they are about, and frees them. */
+void log_notes(struct log *log, const char *subject, struct buffer *notes);
