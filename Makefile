@@ -19,13 +19,18 @@ LINK = $(CC) -pie -pthread -Wl,-z,relro,-z,now,--as-needed $(SANITIZERS) $(CFLAG
 CODEC_LIBS = $(call package,--libs sndfile) -lm
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+CODEC_SOURCES := $(wildcard codec/*.c codec/*/*.c codec/*/*/*.c)
+FS_SOURCES := $(wildcard fs/*.c fs/*/*.c)
 CODEC := $(BUILD)/libcodec.a
 FS := $(BUILD)/libfs.a
 PROGRAMS := $(BUILD)/casfs $(BUILD)/fsck.casfs
 
-.PHONY: all clean
+.PHONY: all objects clean
 .SECONDARY:
 all: $(PROGRAMS)
+
+# Compiles the source without linking, which takes no libraries of the target.
+objects: $(call objects,$(CODEC_SOURCES) $(FS_SOURCES))
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
@@ -39,9 +44,9 @@ $(BUILD)/codec/%.o: VECTORISE := -ftree-vectorize
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(CODEC): $(call objects,$(wildcard codec/*.c codec/*/*.c codec/*/*/*.c))
+$(CODEC): $(call objects,$(CODEC_SOURCES))
 
-$(FS): $(call objects,$(filter-out fs/main.c fs/fsck.c,$(wildcard fs/*.c fs/*/*.c)))
+$(FS): $(call objects,$(filter-out fs/main.c fs/fsck.c,$(FS_SOURCES)))
 
 $(BUILD)/casfs: $(BUILD)/fs/main.o $(FS) $(CODEC)
 	@echo "LD $@"

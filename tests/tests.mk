@@ -1,8 +1,14 @@
 SUPPORT := $(BUILD)/libsupport.a
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(shell find tests -name 'test_*.c' | sort))
+UNIT_SOURCES := $(shell find tests -name 'test_*.c' | sort)
+UNIT_TESTS := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 C_FILES = $(shell find codec fs tests mount-helpers -name '*.[ch]' 2>/dev/null | sort)
 
-.PHONY: unit-test tidy format
+SCRIPTS = $(shell grep -rlE '^\#!/bin/(ba)?sh|^\# shellcheck shell' .ci contrib mount-helpers tests)
+
+.PHONY: test unit-test thread-test lint tidy format
+
+test: all $(UNIT_TESTS)
+	@$(MAKE) --no-print-directory -j1 --keep-going unit-test mount-test
 
 $(SUPPORT): $(call objects,$(wildcard tests/support/*.c))
 
@@ -11,6 +17,15 @@ $(UNIT_TESTS): %: %.o $(SUPPORT) $(CODEC)
 
 unit-test: $(UNIT_TESTS)
 	@status=0; for test in $^; do $$test || status=1; done; exit $$status
+
+# Only the decoder has threads.
+thread-test:
+	@$(MAKE) --no-print-directory BUILD=build/tsan SANITIZE=thread unit-test \
+		UNIT_SOURCES='$(wildcard tests/codec/decode/test_*.c)'
+
+lint: tidy
+	@clang-format --dry-run --Werror $(C_FILES)
+	@shellcheck $(SCRIPTS)
 
 format:
 	clang-format -i $(C_FILES)
