@@ -48,6 +48,15 @@ void sampler_tune(struct sampler *sampler, struct track *track, double beat)
                (float)MIN(CUTOFF_CYCLES / beat, 0.5));
 }
 
+float sampler_response(float offset)
+{
+    const float reach = (float)FILTER_BEATS * LANES / 2, cutoff = (float)CUTOFF_CYCLES / LANES;
+    float angle = 2 * (float)M_PI * cutoff * offset, edge = offset / reach;
+    float low_pass = 2 * cutoff * (angle != 0 ? sinf(angle) / angle : 1);
+
+    return MAX(1 - edge * edge, 0) * (low_pass - 3 / (4 * reach));
+}
+
 void sampler_move(struct sampler *sampler, double frame)
 {
     int64_t first = (int64_t)floor(frame) - (int64_t)(sampler->size / BEHIND_SHARE);

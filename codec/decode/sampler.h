@@ -23,6 +23,9 @@ struct sampler {
 /* Passes from about 0.7 to 3 cycles a beat, which keeps out hum, and hiss that would fold over. */
 void sampler_tune(struct sampler *sampler, struct track *track, double beat);
 
+/* What a sample gets, but for scale, of an impulse that lies `offset` samples from it. */
+float sampler_response(float offset);
+
 /* For sampler_take(): moves the window to hold `frame`. */
 void sampler_move(struct sampler *sampler, double frame);
 

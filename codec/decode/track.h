@@ -1,4 +1,4 @@
-/* One channel of a recording, read at any place through a window of bounded size. */
+/* One channel of a recording, read at any place in bounded memory. */
 #pragma once
 
 #include "codec/recording/audio.h"

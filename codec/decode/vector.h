@@ -80,3 +80,13 @@ INLINED void lanes_raise(lanes *greatest, const lanes *other)
         a[i] = a[i] > b[i] ? a[i] : b[i];
     *greatest = a;
 }
+
+INLINED float lanes_greatest(const lanes *of)
+{
+    lanes most = *of, other = __builtin_shufflevector(most, most, 4, 5, 6, 7, 0, 1, 2, 3);
+
+    lanes_raise(&most, &other);
+    other = __builtin_shufflevector(most, most, 2, 3, 0, 1, 6, 7, 4, 5);
+    lanes_raise(&most, &other);
+    return most[0] > most[1] ? most[0] : most[1];
+}

@@ -7,16 +7,20 @@
 #define CLEAR_MISFIT        0.2f
 #define MISFIT_FLOOR        0.03f /* Of a tape on which alignment no longer matters. */
 
+/* Of their usual energies: more low tone may be a 0, and less high tone is no 1. */
+#define ZERO_SHARE 0.5f
+#define ONE_SHARE  0.05f
+
 enum {
     SCAN_BITS = LOCK_RANGE_BITS + FRAME_BITS + 2,
     PLACES = (SCAN_BITS - 1) * LANES,
-    PEAK_REACH = LANES / 2,
-    ALIGNMENT_REACH = 2, /* In samples. */
+    PEAK_REACH = 2, /* In samples, as is the next. */
+    ALIGNMENT_REACH = 2,
     TRIAL_FRAMES = 6,
     LESSON_FRAMES = 24,
     FAILURES_MAX = 3, /* In a row. */
     CONVINCING_FRAMES = 8,
-    LED_BITS = 16,
+    AFTER_BITS = 16,
 };
 
 /* A stretch of samples, and for the bit that might begin at each, its energies. */
@@ -62,6 +66,14 @@ VECTORISED static void take_scan(struct scan *scan)
         }
         LANES_AT(scan->scores + place) = score;
     }
+}
+
+static void scan_from(struct scan *scan, struct sampler *sampler, double position, float period)
+{
+    scan->sampler = sampler;
+    scan->position = position;
+    scan->period = period;
+    take_scan(scan);
 }
 
 static bool is_candidate(const struct scan *scan, size_t place)
@@ -110,6 +122,16 @@ struct trial {
     uint8_t first;
 };
 
+static void teach(const struct frame *frame, struct lesson *lesson)
+{
+    unsigned bits = frame_bits(frame), before = 1;
+
+    for (size_t i = 0; i < FRAME_BITS; before = bits >> i++ & 1) {
+        lesson->sums[before][bits >> i & 1] += frame->samples[i] * frame->gains[i];
+        lesson->weights[before][bits >> i & 1] += frame->gains[i] * frame->gains[i];
+    }
+}
+
 /* Reads some bytes, and learns from them both the shapes and the tape's habits. */
 static struct trial rehearse(struct lock *lock, int frames)
 {
@@ -122,15 +144,15 @@ static struct trial rehearse(struct lock *lock, int frames)
     receiver.position -= receiver.pause * receiver.period;
     for (int i = 0; i < frames && i < trial.tried + FAILURES_MAX; i++) {
         msx_receiver_read(&receiver, &frame);
-        if (i == 0 && !msx_frame_is_good(&frame))
+        if (i == 0 && !frame_is_good(&frame))
             return trial;
-        if (!msx_frame_is_good(&frame))
+        if (!frame_is_good(&frame))
             continue;
         if (i == 0) {
             trial.first = frame.value;
             start = frame.start;
         }
-        msx_frame_teach(&frame, &lesson);
+        teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
         trial.tried = i + 1;
     }
@@ -167,21 +189,38 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
     return best > 0;
 }
 
-static bool is_leader(const struct receiver *receiver, double position)
+/* Whether a bit at each place from `first` on would be a 1, for longer than data can be. */
+static bool is_leader(const struct scan *scan, size_t first, const struct receiver *receiver)
 {
-    struct stretch stretch =
-        msx_tones_measure(receiver->sampler, position, receiver->period, LED_BITS);
     float zero = receiver->gain * receiver->shapes->of[1][0].length;
+    float one = receiver->gain * receiver->shapes->of[1][1].length;
 
-    return msx_tones_are_leader(&stretch) && stretch.low_peak < 0.6f * zero * zero;
+    for (size_t place = first; place <= first + FRAME_BITS * LANES; place += LANES / 2)
+        if (scan->tones[LOW][place] > ZERO_SHARE * zero * zero ||
+            scan->tones[HIGH][place] < ONE_SHARE * one * one)
+            return false;
+    return true;
 }
 
+/* A pause may lie between, if it is too short to have been a byte. */
 bool msx_lock_is_led(const struct lock *lock)
 {
     const struct receiver *receiver = &lock->receiver;
+    float zero = receiver->gain * receiver->shapes->of[1][0].length;
+    struct scan scan;
 
-    return is_leader(receiver,
-                     receiver->position + (receiver->pause - LED_BITS - 1) * receiver->period);
+    scan_from(&scan, receiver->sampler,
+              receiver->position + (receiver->pause - 2 * FRAME_BITS) * receiver->period,
+              receiver->period);
+    for (size_t pause = 0; pause < FRAME_STOP_BIT; pause++) {
+        size_t first = (FRAME_BITS - 1 - pause) * LANES;
+
+        if (is_leader(&scan, first, receiver))
+            return true;
+        if (scan.tones[LOW][first + FRAME_BITS * LANES] > ZERO_SHARE * zero * zero)
+            return false;
+    }
+    return false;
 }
 
 /* A click in a leader reads as one byte of all 1s, with more leader after it. */
@@ -191,9 +230,14 @@ static bool convinces(const struct lock *lock, const struct trial *trial, bool a
         return true;
     if (!after_leader || trial->good == 0 || trial->misfit > CLEAR_MISFIT || !msx_lock_is_led(lock))
         return false;
-    return trial->good > 1 || trial->first != UINT8_MAX ||
-           !is_leader(&lock->receiver,
-                      lock->receiver.position + msx_receiver_pace(&lock->receiver));
+    if (trial->good > 1 || trial->first != UINT8_MAX)
+        return true;
+
+    const struct receiver *receiver = &lock->receiver;
+    struct stretch after =
+        msx_tones_measure(receiver->sampler, receiver->position + msx_receiver_pace(receiver),
+                          receiver->period, AFTER_BITS);
+    return !msx_tones_are_leader(&after);
 }
 
 static void step_back(struct receiver *receiver, double earliest)
@@ -204,7 +248,7 @@ static void step_back(struct receiver *receiver, double earliest)
 
         before.position -= msx_receiver_pace(receiver);
         msx_receiver_read(&before, &frame);
-        if (!msx_frame_is_good(&frame) || frame.start < earliest ||
+        if (!frame_is_good(&frame) || frame.start < earliest ||
             before.position > receiver->position + (receiver->pause + 0.5) * receiver->period)
             return;
         receiver->position = frame.start - receiver->pause * receiver->period;
@@ -218,10 +262,7 @@ bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, fl
 {
     struct scan scan;
 
-    scan.sampler = sampler;
-    scan.position = position - period;
-    scan.period = period;
-    take_scan(&scan);
+    scan_from(&scan, sampler, position - period, period);
     for (size_t place = LANES; place < (LOCK_RANGE_BITS + 1) * LANES; place++) {
         if (scan.position + (double)place * period / LANES < earliest ||
             !is_candidate(&scan, place) || !align(lock, &scan, place))

@@ -13,25 +13,20 @@
 
 #define SKEW_MAX 0.1f
 
-/* Noise alone leaves about 0.8 of its energy unexplained. */
-#define HEARD_MISFIT 0.55f
+/* Of the level expected. A byte whose bits mostly fall short of it is the edge of a silence. */
+#define VANISHED_LEVEL 0.125f
 
-/* White noise spreads over the five or six ways in which a bit can differ from its shape. */
-#define WHITE_COLOUR 0.18f
-
-/* The log odds against the signal vanishing for one bit, beyond what its neighbours say. */
-#define PRESENCE_ODDS 5.0f
-
-/* A bit with this many times the misfit of the others was hit by something other than hiss. */
-#define BURST 5.0f
+/* The log odds against the signal vanishing at any one bit. */
+#define PRESENCE_ODDS 17.0f
 
 /* A byte is looked for elsewhere if it fits this much worse than usual, and moved if it pays. */
 #define MISFIT_ALARM 1.8f
 #define MISFIT_FLOOR 0.02f
 #define MOVE_PAYS    0.7f
 #define SHIFTED_BITS 0.25f
+#define START_LEVEL  0.6f /* Of that expected, for a start bit out of its place. */
 
-enum { SEARCH_BITS = 12, STOP_BIT = 9 };
+enum { SEARCH_BITS = 12 };
 
 /* What the matched filters made of one bit. Own is the shape that it was taken for. */
 struct verdict {
@@ -40,6 +35,7 @@ struct verdict {
     float energy;
     float likeness;
     float expected; /* What `own` should have been. */
+    float length;   /* That, at a gain of 1. */
     float lateness; /* In bits. */
 };
 
@@ -57,26 +53,6 @@ struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *sh
 double msx_receiver_pace(const struct receiver *receiver)
 {
     return (double)receiver->period * (FRAME_BITS + receiver->pause);
-}
-
-bool msx_frame_is_heard(const struct frame *frame)
-{
-    return frame->misfit < HEARD_MISFIT;
-}
-
-static unsigned frame_bits(const struct frame *frame)
-{
-    return (unsigned)frame->value << 1 | 3u << STOP_BIT;
-}
-
-void msx_frame_teach(const struct frame *frame, struct lesson *lesson)
-{
-    unsigned bits = frame_bits(frame), before = 1;
-
-    for (size_t i = 0; i < FRAME_BITS; before = bits >> i++ & 1) {
-        lesson->sums[before][bits >> i & 1] += frame->samples[i] * frame->gains[i];
-        lesson->weights[before][bits >> i & 1] += frame->gains[i] * frame->gains[i];
-    }
 }
 
 INLINED float clamp(float value, float limit)
@@ -98,7 +74,7 @@ INLINED unsigned judge(const struct receiver *receiver, const lanes *samples, si
     float expected[2] = {receiver->gain * pair[0].length, receiver->gain * pair[1].length};
     float for_one =
         expected[1] * (sums[1] - expected[1] / 2) - expected[0] * (sums[0] - expected[0] / 2);
-    unsigned bit = index >= STOP_BIT || (index > 0 && for_one > 0);
+    unsigned bit = index >= FRAME_STOP_BIT || (index > 0 && for_one > 0);
     static const float bits_a_radian[2] = {0.5f / (float)M_PI, 0.25f / (float)M_PI};
     static const float signs[2] = {-1, 1};
 
@@ -108,8 +84,12 @@ INLINED unsigned judge(const struct receiver *receiver, const lanes *samples, si
     verdict->energy = sums[4];
     verdict->likeness = receiver->shapes->likeness[before];
     verdict->expected = expected[bit];
-    verdict->lateness = clamp(sums[2 + bit] / MAX(sums[bit], 0.7f * expected[bit] + FLT_MIN), 1) *
-                        bits_a_radian[bit];
+    verdict->length = pair[bit].length;
+
+    /* The sine of the phase error, less for a bit that is noisy or faint. */
+    float half = expected[bit] / 2;
+    verdict->lateness = sums[2 + bit] * MAX(sums[bit], half) /
+                        (MAX(sums[4], half * expected[bit]) + FLT_MIN) * bits_a_radian[bit];
     return bit;
 }
 
@@ -142,12 +122,12 @@ INLINED void track_bits(struct receiver *receiver, struct frame *frame, struct v
         unsigned bit = judge(receiver, &frame->samples[i], i, before, verdict);
         float shift = i == 0 ? follow_start(receiver, verdict->lateness)
                              : follow_bit(receiver, verdict->lateness, before);
-        float gain = MAX(verdict->own, 0) / receiver->shapes->of[before][bit].length;
+        float gain = MAX(verdict->own, 0) / verdict->length;
 
         receiver->position +=
             receiver->period * (1 + shift + receiver->skew * (float)((int)bit * 2 - 1));
-        receiver->gain += GAIN_FOLLOWING * (gain - receiver->gain);
         frame->gains[i] = receiver->gain;
+        receiver->gain += GAIN_FOLLOWING * (gain - receiver->gain);
         bits |= bit << i;
         before = bit;
     }
@@ -161,24 +141,44 @@ INLINED float unexplained(const struct verdict *verdict)
     return MAX(verdict->energy - own * own, 0);
 }
 
-/*
- * The lesser of two odds: at the gain expected, and at any gain. The second sees a bit that has
- * vanished, where the first would only find one shape less wrong than the other.
- */
-INLINED float odds_of(const struct verdict *verdict, float residue, float colour)
+/* Against a hole, a bit may be there at the gain expected, or be clear at any gain. */
+INLINED float presence_of(const struct verdict *verdict, float noise)
 {
-    float own = MAX(verdict->own, 0), other = MAX(verdict->other, 0), left = unexplained(verdict);
-    bool burst = left > BURST * (residue - left) / (FRAME_BITS - 1);
-    float noise = colour * (burst ? left : residue / FRAME_BITS) + FLT_MIN;
+    float own = MAX(verdict->own, 0), other = MAX(verdict->other, 0);
+    float as_expected = verdict->expected * (own - verdict->expected / 2) + PRESENCE_ODDS * noise;
+    float at_any = (own * own - other * other) / 2;
 
-    return MIN(verdict->margin,
-               (own * own - other * other) / 2 + (burst ? 0 : PRESENCE_ODDS) * noise) /
-           noise;
+    return MAX(as_expected, at_any) / noise;
+}
+
+INLINED void set_odds(struct frame *frame, const struct verdict *verdicts, float residue,
+                      float worst, float colour)
+{
+    float others = (residue - worst) / (FRAME_BITS - 1);
+
+    frame->burst = worst > BURST_MISFIT * others;
+    frame->noise = colour * (frame->burst ? others : residue / FRAME_BITS) + FLT_MIN;
+    frame->odds = frame->presence = frame->framing = FLT_MAX;
+    for (size_t i = 0; i < FRAME_BITS; i++) {
+        float left = unexplained(&verdicts[i]);
+        float noise =
+            left > BURST_MISFIT / 2 * others && frame->burst ? colour * left : frame->noise;
+        float odds = verdicts[i].margin / noise, presence = presence_of(&verdicts[i], noise);
+
+        if (i == 0 || i >= FRAME_STOP_BIT) {
+            frame->framing = MIN(frame->framing, odds);
+        } else {
+            frame->odds = MIN(frame->odds, odds);
+            frame->presence = MIN(frame->presence, presence);
+        }
+    }
 }
 
 INLINED void weigh(struct receiver *receiver, struct frame *frame, const struct verdict *verdicts)
 {
-    float energy = FLT_MIN, residue = FLT_MIN, crossing = 0, wander = 0, gain = 0;
+    float energy = FLT_MIN, residue = FLT_MIN, worst = 0, crossing = 0, wander = 0;
+    float gain = 0, weight = FLT_MIN;
+    int vanished = 0;
 
     for (size_t i = 0; i < FRAME_BITS; i++) {
         const struct verdict *verdict = &verdicts[i];
@@ -186,19 +186,16 @@ INLINED void weigh(struct receiver *receiver, struct frame *frame, const struct 
 
         energy += verdict->energy;
         residue += unexplained(verdict);
+        worst = MAX(worst, unexplained(verdict));
         crossing += crossed * crossed;
         wander += i > 0 ? verdict->lateness * verdict->lateness : 0;
-        gain += frame->gains[i];
+        gain += verdict->own * verdict->length;
+        weight += verdict->length * verdict->length;
+        vanished += verdict->own < VANISHED_LEVEL * verdict->expected;
     }
-    frame->misfit = residue / energy;
-    frame->gain = gain / FRAME_BITS;
-    frame->framed = verdicts[0].margin > 0 && verdicts[STOP_BIT].margin > 0 &&
-                    verdicts[STOP_BIT + 1].margin > 0;
-    frame->odds = FLT_MAX;
-    for (size_t i = 1; i < STOP_BIT; i++) {
-        float odds = odds_of(&verdicts[i], residue, MAX(receiver->colour, WHITE_COLOUR));
-        frame->odds = MIN(frame->odds, odds);
-    }
+    frame->misfit = vanished > FRAME_BITS / 2 ? 1 : residue / energy;
+    frame->gain = gain / weight;
+    set_odds(frame, verdicts, residue, worst, MAX(receiver->colour, WHITE_COLOUR));
     frame->leading = 0;
     for (const struct verdict *verdict = verdicts;
          frame->leading < FRAME_BITS && verdict->own > verdict->expected / 2 &&
@@ -224,23 +221,27 @@ VECTORISED static void read_after(struct receiver *receiver, float pause, struct
     *receiver = own;
 }
 
-/* How many bits after the last byte the first start bit begins. */
-VECTORISED static bool find_start(const struct receiver *receiver, float *pause)
+/* How many bits after the last byte the first start bit begins, if under `limit`. */
+VECTORISED static bool find_start(const struct receiver *receiver, float limit, float *pause)
 {
     const struct shape *zero = &receiver->shapes->of[1][0];
-    float samples[(SEARCH_BITS + 1) * LANES], last[2] = {0};
+    float samples[(SEARCH_BITS + 3) * LANES], last[2] = {0};
+    double from = receiver->position - receiver->period;
 
-    for (size_t i = 0; i <= SEARCH_BITS; i++)
-        sampler_take(receiver->sampler, receiver->position + ((double)i - 1) * receiver->period,
-                     receiver->period, &LANES_AT(samples + i * LANES));
-    for (size_t i = 0; i < SEARCH_BITS * LANES; i++) {
+    sampler_take(receiver->sampler, from, receiver->period, &LANES_AT(samples));
+    for (size_t i = 0; (float)i < (limit + 1) * LANES; i++) {
+        if (i % LANES == 0)
+            sampler_take(receiver->sampler, from + ((double)i / LANES + 1) * receiver->period,
+                         receiver->period, &LANES_AT(samples + i + LANES));
+
         float now = lanes_dot(&LANES_AT(samples + i), &zero->wave), peak = last[1];
-
-        if (i > 1 && peak >= last[0] && peak > now && peak > 0.6f * receiver->gain * zero->length &&
+        if (i > 1 && peak >= last[0] && peak > now &&
+            peak > START_LEVEL * receiver->gain * zero->length &&
             peak * peak > (1 - HEARD_MISFIT) *
                               lanes_dot(&LANES_AT(samples + i - 1), &LANES_AT(samples + i - 1))) {
-            *pause =
-                ((float)i - 1 + (now - last[0]) / (4 * peak - 2 * now - 2 * last[0])) / LANES - 1;
+            float between = (now - last[0]) / (2 * ((peak - now) + (peak - last[0])));
+
+            *pause = ((float)i - 1 + between) / LANES - 1;
             return true;
         }
         last[0] = peak;
@@ -265,18 +266,20 @@ static void learn_pause(struct receiver *receiver, float slip)
 void msx_receiver_read(struct receiver *receiver, struct frame *frame)
 {
     struct receiver next = *receiver;
-    float pause;
+    float pause = receiver->pause;
 
-    read_after(&next, receiver->pause, frame);
-    if ((!msx_frame_is_good(frame) ||
-         frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR) &&
-        find_start(receiver, &pause)) {
+    /* A byte that comes early could hide its start bit in a long pause. */
+    if (pause > 2 * SHIFTED_BITS)
+        find_start(receiver, pause - SHIFTED_BITS, &pause);
+    read_after(&next, pause, frame);
+    if ((!frame_is_good(frame) || frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR) &&
+        find_start(receiver, SEARCH_BITS, &pause)) {
         struct receiver moved = *receiver;
         struct frame other;
 
         read_after(&moved, pause, &other);
-        if (msx_frame_is_good(&other) &&
-            other.misfit < (msx_frame_is_good(frame) ? 1 : MOVE_PAYS) * frame->misfit) {
+        if (frame_is_good(&other) &&
+            other.misfit < (frame_is_good(frame) ? 1 : MOVE_PAYS) * frame->misfit) {
             next = moved;
             *frame = other;
         }
@@ -284,7 +287,7 @@ void msx_receiver_read(struct receiver *receiver, struct frame *frame)
 
     float slip = (float)(frame->start - receiver->position) / receiver->period - receiver->pause;
     frame->shifted = fabsf(slip) > SHIFTED_BITS;
-    if (!msx_frame_is_good(frame)) {
+    if (!frame_is_good(frame)) {
         receiver->position += msx_receiver_pace(receiver);
         return;
     }

@@ -1,10 +1,7 @@
 /* Reads byte after byte with matched filters, and follows the tape's speed and level meanwhile. */
 #pragma once
 
-#include "codec/msx/decode/shapes.h"
-
-/* A byte is a 0, eight bits from the lowest, and two 1s. */
-enum { FRAME_BITS = 11 };
+#include "codec/msx/decode/frame.h"
 
 /* A copy reads on by itself, so trying something out costs nothing to undo. */
 struct receiver {
@@ -22,19 +19,6 @@ struct receiver {
     float colour; /* The share of that which makes one bit look like the other. */
 };
 
-struct frame {
-    double start;
-    uint8_t value;
-    bool framed;  /* Its start and stop bits are right. */
-    bool shifted; /* It didn't begin where it was due. */
-    int leading;  /* How many bits from the first look like bits at the level expected. */
-    float misfit;
-    float gain;
-    float odds; /* The log odds of its weakest data bit. */
-    float gains[FRAME_BITS];
-    lanes samples[FRAME_BITS];
-};
-
 /* Expects a byte at `position`, with a gain of 1. */
 struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *shapes,
                                 double position, float period);
@@ -44,13 +28,3 @@ void msx_receiver_read(struct receiver *receiver, struct frame *frame);
 
 /* From one byte's start to the next, in frames. */
 double msx_receiver_pace(const struct receiver *receiver);
-
-/* Whether it sounds like bits at all, framed or not. */
-bool msx_frame_is_heard(const struct frame *frame);
-
-static inline bool msx_frame_is_good(const struct frame *frame)
-{
-    return frame->framed && msx_frame_is_heard(frame);
-}
-
-void msx_frame_teach(const struct frame *frame, struct lesson *lesson);

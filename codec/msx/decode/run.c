@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "codec/decode/confidence.h"
 #include "codec/msx/block.h"
+#include "codec/msx/decode/review.h"
 #include "codec/msx/files.h"
 #include "codec/tape/limits.h"
 
@@ -17,7 +17,7 @@ enum {
     PROOF_FRAMES = 3,     /* How many good bytes in a row show that it was right. */
     PACE_FRAMES = 128,    /* Enough to average out wow. */
     BEGUN_BITS = 2,       /* Fewer may be the click of a recorder that stops. */
-    DATA_END_BIT = 9,
+    REVIEW_FRAMES = 128,
 };
 
 struct reading {
@@ -25,6 +25,7 @@ struct reading {
     struct bytes previous;
     struct buffer bytes, confidence;
     struct heard heard;
+    struct frame *frames; /* The last REVIEW_FRAMES, in a ring. */
 
     /* Bytes are on trial until good ones follow. These tell of the last that isn't. */
     size_t kept;
@@ -49,9 +50,24 @@ size_t msx_run_declared_size(struct bytes previous, struct bytes block)
 
 static uint8_t confidence_of(const struct frame *frame)
 {
-    if (!msx_frame_is_heard(frame))
+    if (!frame_is_heard(frame))
         return CONFIDENCE_LOST;
-    return confidence_from_odds(frame->framed ? frame->odds : MIN(frame->odds, SURE_LOG_ODDS / 2));
+    return confidence_from_odds(
+        MIN(frame_odds(frame), frame_is_plausible(frame) ? INFINITY : SURE_LOG_ODDS / 2));
+}
+
+static void review(struct reading *reading)
+{
+    size_t size = MIN(reading->bytes.size, reading->confidence.size);
+    size_t count = MIN(size, REVIEW_FRAMES);
+
+    msx_review(reading->frames, count, reading->receiver.shapes);
+    for (size_t at = size - count; at < size; at++) {
+        const struct frame *frame = &reading->frames[at % REVIEW_FRAMES];
+
+        reading->bytes.data[at] = frame->value;
+        reading->confidence.data[at] = confidence_of(frame);
+    }
 }
 
 static void keep(struct reading *reading, const struct frame *frame)
@@ -82,9 +98,9 @@ static bool is_complete(const struct reading *reading)
 /* Either tone, held for a whole byte, is the leader of another block. */
 static bool is_steady_tone(const struct frame *frame)
 {
-    return msx_frame_is_heard(frame) && !frame->framed &&
+    return frame_is_heard(frame) && frame->framing < 0 &&
            (frame->value == UINT8_MAX ? frame->leading == 0
-                                      : frame->value == 0 && frame->leading == DATA_END_BIT);
+                                      : frame->value == 0 && frame->leading == FRAME_STOP_BIT);
 }
 
 /* Deals with a byte that isn't plainly the next. Says whether the run may go on. */
@@ -97,14 +113,14 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
         return false;
     if (on_trial == 1) {
         reading->signal = frame->leading >= BEGUN_BITS;
-        reading->whole = frame->leading >= DATA_END_BIT && frame->odds >= SURE_LOG_ODDS;
-    } else if (msx_frame_is_heard(frame) && !faint) {
+        reading->whole = frame->leading >= FRAME_STOP_BIT && frame_odds(frame) >= SURE_LOG_ODDS;
+    } else if (frame_is_heard(frame) && !faint) {
         reading->signal = true;
         reading->whole = false;
     }
-    if (msx_frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
+    if (frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
         return false;
-    reading->streak = msx_frame_is_good(frame) ? reading->streak + 1 : 0;
+    reading->streak = frame_is_good(frame) ? reading->streak + 1 : 0;
     if (reading->streak == PROOF_FRAMES || (reading->streak > 0 && on_trial > 1 && !faint))
         keep(reading, frame);
     return reading->streak > 0 || reading->bytes.size - reading->kept < COASTING_FRAMES;
@@ -113,18 +129,21 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
 static void read_bytes(struct reading *reading)
 {
     float period = reading->receiver.period;
-    struct frame frame;
 
     while (reading->bytes.size <= CAS_MAX_SIZE && !reading->bytes.failed &&
            reading->receiver.period < period * PERIOD_RANGE &&
            reading->receiver.period > period / PERIOD_RANGE) {
-        msx_receiver_read(&reading->receiver, &frame);
-        buffer_u8(&reading->bytes, frame.value);
-        buffer_u8(&reading->confidence, confidence_of(&frame));
-        if (msx_frame_is_good(&frame) && reading->bytes.size == reading->kept + 1 &&
-            frame.gain >= FAINT_GAIN * reading->gain)
-            keep(reading, &frame);
-        else if (!put_on_trial(reading, &frame))
+        struct frame *frame = &reading->frames[reading->bytes.size % REVIEW_FRAMES];
+
+        if (frame == reading->frames)
+            review(reading);
+        msx_receiver_read(&reading->receiver, frame);
+        buffer_u8(&reading->bytes, frame->value);
+        buffer_u8(&reading->confidence, confidence_of(frame));
+        if (frame_is_good(frame) && reading->bytes.size == reading->kept + 1 &&
+            frame->gain >= FAINT_GAIN * reading->gain)
+            keep(reading, frame);
+        else if (!put_on_trial(reading, frame))
             return;
     }
     reading->signal = true;
@@ -147,12 +166,14 @@ void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *tran
     const struct receiver *receiver = &lock->receiver;
     struct track *track = receiver->sampler->track;
     size_t count = transcript->blocks.count;
-    struct reading reading = {.receiver = *receiver, .end = receiver->position};
+    struct frame frames[REVIEW_FRAMES];
+    struct reading reading = {.receiver = *receiver, .frames = frames, .end = receiver->position};
     struct take *take = &reading.heard.take;
 
     reading.previous = count > 0 ? transcript_bytes(transcript, count - 1) : BYTES("");
     reading.heard.kind = msx_lock_is_led(lock) ? RUN_LED : RUN_UNLED;
     read_bytes(&reading);
+    review(&reading);
     finish(&reading);
 
     struct span span = track_span(track);

@@ -1,0 +1,62 @@
+/* One byte as it was heard: a 0, eight bits from the lowest, and two 1s. */
+#pragma once
+
+#include "codec/decode/confidence.h"
+#include "codec/msx/decode/shapes.h"
+
+enum { FRAME_BITS = 11, FRAME_STOP_BIT = 9 };
+
+/* Noise alone leaves about 0.8 of its energy unexplained. */
+#define HEARD_MISFIT 0.55f
+
+/* White noise spreads over the five or six ways in which a bit can differ from its shape. */
+#define WHITE_COLOUR 0.18f
+
+/* A bit with this many times the misfit of the others was hit by something other than hiss. */
+#define BURST_MISFIT 7.0f
+
+struct frame {
+    double start;
+    uint8_t value;
+    bool shifted; /* It didn't begin where it was due. */
+    bool burst;   /* A bit was hit. */
+    int leading;  /* How many bits from the first look like bits at the level expected. */
+
+    float misfit;   /* The share of its energy that the shapes leave unexplained. */
+    float noise;    /* The variance of what makes one bit look like the other. */
+    float odds;     /* The log odds of its weakest data bit against the other value, */
+    float presence; /* of its faintest against a hole in the signal, */
+    float framing;  /* and of the weakest of its start and stop bits. */
+
+    float gain;              /* As measured over the whole byte, */
+    float gains[FRAME_BITS]; /* and as expected of each bit. */
+    lanes samples[FRAME_BITS];
+};
+
+/* The first is the lowest. */
+static inline unsigned frame_bits(const struct frame *frame)
+{
+    return (unsigned)frame->value << 1 | 3u << FRAME_STOP_BIT;
+}
+
+/* Whether it sounds like bits at all, framed or not. */
+static inline bool frame_is_heard(const struct frame *frame)
+{
+    return frame->misfit < HEARD_MISFIT;
+}
+
+static inline bool frame_is_good(const struct frame *frame)
+{
+    return frame->framing > 0 && frame_is_heard(frame);
+}
+
+/* Whether noise could explain what is wrong with its framing, if good bytes lie around it. */
+static inline bool frame_is_plausible(const struct frame *frame)
+{
+    return frame->framing > -SURE_LOG_ODDS && frame_is_heard(frame);
+}
+
+static inline float frame_odds(const struct frame *frame)
+{
+    return MIN(frame->odds, frame->presence);
+}
