@@ -26,7 +26,7 @@ struct assembly {
     double tone_time; /* Its length in frames at the standard speed. */
 
     unsigned baud;
-    unsigned pwm_flags, pwm_rate;
+    unsigned pwm_flags;
 };
 
 static long milliseconds(const struct assembly *a, double frames)
@@ -183,17 +183,17 @@ static void add_turbo(struct assembly *a, size_t index)
 {
     const struct heard *piece = &a->pieces->blocks.items[index];
     unsigned flags = (unsigned)piece->measures[PWM_FLAGS];
-    unsigned rate = (unsigned)piece->measures[PWM_RATE];
+
     struct chunk chunk = {CHUNK_PWMD, (uint16_t)piece->measures[PWM_AUX],
                           transcript_bytes(a->pieces, index)};
 
     add_tone(a, REST_SECONDS / 2, 0);
-    if (flags != a->pwm_flags || rate != a->pwm_rate) {
-        uint8_t bytes[] = {(uint8_t)rate, (uint8_t)(rate >> 8)};
+    if (flags != a->pwm_flags) {
+        uint8_t bytes[] = {PWM_RATE & 0xff, PWM_RATE >> 8};
         chunk_add(a->draft, (struct chunk){CHUNK_PWMS, (uint16_t)flags, {bytes, sizeof bytes}});
     }
     a->pwm_flags = flags;
-    a->pwm_rate = rate;
+
     if (piece->kind != PIECE_PWMD) {
         chunk.type = piece->kind == PIECE_PWMC ? CHUNK_PWMC : CHUNK_PWML;
         chunk.aux =

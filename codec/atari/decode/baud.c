@@ -87,7 +87,7 @@ static void sync_learn_tilt(struct line *line, const struct clock *clock)
     line->tilt = MIN(MAX(sums[SPACE] / sums[MARK], 0.2f), 5);
 }
 
-bool baud_from_sync(struct line *line, double at, struct clock *clock)
+float baud_from_sync(struct line *line, double at, struct clock *clock)
 {
     double longest = line_samples(line, 1.0 / LOWEST_BAUD), cell = line_cell(line);
     int rates = (int)(log((double)HIGHEST_BAUD / LOWEST_BAUD) / log(SYNC_STEP));
@@ -103,7 +103,7 @@ bool baud_from_sync(struct line *line, double at, struct clock *clock)
                 sync_try(line, at + late * cell / 3, period, &best);
     }
     if (best.clock.period == 0)
-        return false;
+        return 0;
 
     /* In noise, `at` may be a later edge than the first. Then the bit two before is a space. */
     for (int back = 0; back < 2; back++) {
@@ -118,7 +118,7 @@ bool baud_from_sync(struct line *line, double at, struct clock *clock)
         sync_polish(line, clock);
     sync_learn_tilt(line, clock);
     clock->start_variance = cell * cell / 64;
-    return true;
+    return (float)best.merit;
 }
 
 size_t baud_sync_edge(const struct edges *edges)

@@ -10,8 +10,11 @@ struct clock {
     double start_variance;
 };
 
-/* Looks for 55 55 that begin at about `at`, at any rate. They teach the line its tilt. */
-bool baud_from_sync(struct line *line, double at, struct clock *clock);
+/*
+ * Looks for 55 55 that begin at about `at`, at any rate. They teach the line its tilt.
+ * Returns how well they match, up to 1, or 0 if they aren't there.
+ */
+float baud_from_sync(struct line *line, double at, struct clock *clock);
 
 /* The first of the edges at which what may be 55 55 begins, or their count. */
 size_t baud_sync_edge(const struct edges *edges);

@@ -4,43 +4,79 @@
 #include "codec/atari/decode/assemble.h"
 #include "codec/atari/decode/fsk.h"
 #include "codec/atari/decode/piece.h"
+#include "codec/atari/decode/turbo.h"
 
-enum { MARK_LOW_HZ = 4300, MARK_HIGH_HZ = 6600 };
+enum { PILOT_LOW_HZ = 800, MARK_LOW_HZ = 4300, MARK_HIGH_HZ = 6600 };
 
 #define PROBE_SECONDS 0.08
-#define PROBES_BACK   3 /* Signal may have begun this long before a probe knows it. */
 
+/* How long before a probe knows a signal it may have begun. */
+#define FSK_BACK_SECONDS   0.25
+#define TURBO_BACK_SECONDS 8.0
+
+/* A signal is read to its end, so the core may offer what has been read already. */
 static int64_t follow(struct track *track, const struct leader *leader,
                       struct transcript *transcript)
 {
     if (leader->start < pieces_end(transcript))
         return pieces_end(transcript);
+    if (leader->tone.hz < MARK_LOW_HZ)
+        return turbo_follow(track, leader, transcript);
     return fsk_follow(track, leader, transcript);
+}
+
+struct combing {
+    struct track *track;
+    struct spectrum *spectrum;
+    struct transcript *transcript;
+    struct span span;
+    int64_t stride;
+    int64_t turbo_from; /* No turbo signal is left before here. */
+};
+
+static int64_t back_from(const struct combing *c, int64_t at, double seconds)
+{
+    int64_t back = at - (int64_t)(seconds * track_rate(c->track));
+
+    return MAX(MAX(back, c->span.start), pieces_end(c->transcript));
+}
+
+static void probe(struct combing *c, int64_t at)
+{
+    struct span ahead = {at, MIN(at + c->stride, c->span.end)};
+
+    spectrum_take(c->spectrum, at);
+    if (ahead.end - at > c->stride / 2 && fsk_may_sound(c->spectrum))
+        fsk_pick_up(c->track, back_from(c, at, FSK_BACK_SECONDS), at, c->transcript);
+    if (at < pieces_end(c->transcript) || turbo_pick_up_square(c->track, ahead, c->transcript))
+        return;
+    if (at >= c->turbo_from && turbo_sounds(c->track, c->spectrum, at)) {
+        struct span span = {MAX(back_from(c, at, TURBO_BACK_SECONDS), c->turbo_from),
+                            at + spectrum_frames(c->spectrum)};
+
+        c->turbo_from = turbo_pick_up(c->track, span, c->transcript);
+    }
 }
 
 static void comb(struct track *track, struct span span, struct transcript *transcript)
 {
-    int64_t stride = (int64_t)(PROBE_SECONDS * track_rate(track)) + 1;
-    struct spectrum *spectrum = spectrum_open(track);
+    struct combing c = {track, spectrum_open(track), transcript, span,
+                        .stride = (int64_t)(PROBE_SECONDS * track_rate(track)) + 1};
 
-    if (!spectrum) {
+    if (!c.spectrum)
         transcript_fail(transcript);
-        return;
-    }
-    for (int64_t at = MAX(span.start, pieces_end(transcript)); at + stride / 2 < span.end;
-         at += stride) {
-        int64_t from = MAX(MAX(at - PROBES_BACK * stride, span.start), pieces_end(transcript));
+    for (int64_t at = MAX(span.start, pieces_end(transcript));
+         at < span.end && !transcript->error.code;) {
+        int64_t before = pieces_end(transcript);
 
-        spectrum_take(spectrum, at);
-        if (fsk_may_sound(spectrum))
-            fsk_pick_up(track, from, at, transcript);
-        at = MAX(at, pieces_end(transcript));
+        probe(&c, at);
+        at = pieces_end(transcript) > MAX(before, at) ? pieces_end(transcript) : at + c.stride;
     }
-    spectrum_close(spectrum);
+    spectrum_close(c.spectrum);
 }
 
 const struct demodulator atari_demodulator = {
-    .leader_low_hz = MARK_LOW_HZ,
+    .leader_low_hz = PILOT_LOW_HZ,
     .leader_high_hz = MARK_HIGH_HZ,
     .follow = follow,
     .comb = comb,

@@ -2,24 +2,29 @@
 
 #include "codec/atari/chunk.h"
 #include "codec/atari/decode/idle.h"
-#include "codec/atari/decode/piece.h"
-#include "codec/atari/decode/record.h"
+#include "codec/atari/decode/onset.h"
 
 enum {
     PROVING_BYTES = 4, /* Fewer can be noise, where no mark leads in. */
-    LOOK_BACK = 8,     /* In pieces. */
+    TONES_LOW_HZ = 3300,
+    TONES_HIGH_HZ = 6300,
+    LOWER_HZ = 600,
+    LOOK_BACK = 8, /* In pieces. */
 };
 
-#define PATIENCE_SECONDS 0.25 /* Without signal, before the search for leaders takes over. */
-#define EDGES_SECONDS    1.5
+#define PATIENCE_SECONDS 0.25  /* Without signal, before the search for leaders takes over. */
+#define RETRY_SECONDS    0.012 /* How much is passed over where nothing could be read. */
 
 struct walk {
     struct line line;
+    struct spectrum *spectrum;
     struct transcript *transcript;
     struct record record;
     double at;
     double covered; /* The end of the last piece. */
     double heard;   /* When there last was signal. */
+
+    bool proven; /* A leader or a record has shown that the level is that of FSK. */
 
     struct idle idle;
     bool in_tone;
@@ -102,7 +107,7 @@ static bool take_record(struct walk *walk, struct clock clock)
         idle_judge(&walk->line, &walk->idle);
 
     struct line before = walk->line;
-    if (!record_read(&walk->line, clock, opened, record)) {
+    if (!record_read(&walk->line, clock, opened, CHUNK_MAX_SIZE, record)) {
         transcript_fail(walk->transcript);
         return false;
     }
@@ -114,22 +119,24 @@ static bool take_record(struct walk *walk, struct clock clock)
     struct heard piece = {
         .take = {.level = record->level, .speed = (float)record->speed, .cut = !record->closed},
         .kind = PIECE_RECORD,
-        .measures = {[RECORD_BAUD] = record->baud, [RECORD_HEADLESS] = !opened},
+        .measures = {[RECORD_BAUD] = record->baud, [FSK_HEADLESS] = !opened},
     };
     end_tone(walk, record->start);
     add_piece(walk, &piece, record->start, record->end, buffer_bytes(&record->bytes),
               buffer_bytes(&record->confidence));
     if (record->plain >= PROVING_BYTES)
         walk->transcript->evidence += (double)record->plain * (opened ? 1 : 0.25);
+    walk->proven = true;
     walk->broken_at = record->closed ? NAN : record->end;
     go_on_from(walk, record->end, record->closed);
     return true;
 }
 
-/* Takes the pulses between the first `count` edges. */
-static bool take_pulses(struct walk *walk, struct edges *edges, size_t count)
+static bool take_pulses(struct walk *walk, struct onset *onset)
 {
     struct line *line = &walk->line;
+    struct edges *edges = &onset->edges;
+    size_t count = onset->pulse_edges;
     struct buffer lengths = {0};
 
     if (count == 0 || !edges_are_clear(line, edges, count))
@@ -146,42 +153,49 @@ static bool take_pulses(struct walk *walk, struct edges *edges, size_t count)
         transcript_fail(walk->transcript);
 
     struct heard piece = {{.level = line->level, .speed = (float)speed}, .kind = PIECE_FSK};
+    piece.measures[FSK_HEADLESS] = !onset->opened;
     add_piece(walk, &piece, edges->at[0], edges->at[count - 1], buffer_bytes(&lengths), BYTES(""));
     buffer_free(&lengths);
-    walk->broken_at = NAN;
     go_on_from(walk, walk->covered, true);
     return true;
 }
 
-static bool take_signal(struct walk *walk)
+static bool take_bytes(struct walk *walk, struct onset *onset)
 {
-    struct line *line = &walk->line;
-    double at = walk->at, cell = line_cell(line);
-    bool opened = is_opened(walk, at), broken = !isnan(walk->broken_at);
     struct clock clock;
-    struct edges edges;
 
-    if (broken && baud_from_frames(line, at, walk->broken_at, &clock) && take_record(walk, clock))
-        return true;
-    if (baud_from_sync(line, at, &clock) && take_record(walk, clock))
-        return true;
-    edges_read(line, MAX(at - cell, walk->covered - cell / 2), line_samples(line, REST_SECONDS),
-               line_samples(line, EDGES_SECONDS), &edges);
-
-    size_t sync = baud_sync_edge(&edges);
-    bool touches = at - walk->covered < 2 * cell;
-    if (baud_from_edges(line, &edges, walk->broken_at, &clock) && take_record(walk, clock))
-        return true;
-    if (!broken && baud_from_frames(line, at, at, &clock) && take_record(walk, clock))
-        return true;
-    return (opened || touches) && take_pulses(walk, &edges, sync);
+    return onset_find(&walk->line, onset, &walk->record, &clock) && take_record(walk, clock);
 }
 
 static void hear_space(struct walk *walk)
 {
-    if (take_signal(walk))
+    struct line *line = &walk->line, known = *line;
+    double cell = line_cell(line);
+    struct onset onset = {walk->at, walk->covered, walk->broken_at,
+                          .opened = is_opened(walk, walk->at)};
+    bool touches = walk->at - walk->broken_at < 2 * cell;
+
+    if (take_bytes(walk, &onset) || ((onset.opened || touches) && take_pulses(walk, &onset)))
         return;
-    walk->at += 2 * line_cell(&walk->line);
+
+    /* The speed and the level may have changed in a hole. */
+    if (!onset.opened && line_acquire(line, walk->at) &&
+        (take_bytes(walk, &onset) || take_pulses(walk, &onset)))
+        return;
+    *line = known;
+    walk->at += onset.opened ? 2 * cell : line_samples(line, RETRY_SECONDS);
+}
+
+/* The overtones of a turbo signal or of music can pass for the two tones. */
+static bool has_given_way(struct walk *walk)
+{
+    float power = walk->line.level * walk->line.level / 2;
+
+    spectrum_take(walk->spectrum, line_frame(&walk->line, walk->at));
+
+    float tones = spectrum_power(walk->spectrum, TONES_LOW_HZ, TONES_HIGH_HZ);
+    return (!walk->proven || tones < 0.4f * power) &&
+           spectrum_power(walk->spectrum, LOWER_HZ, TONES_LOW_HZ) > MAX(2 * tones, power / 4);
 }
 
 static double last_baud(const struct transcript *transcript)
@@ -205,11 +219,17 @@ static int64_t walk_on(struct walk *walk, struct track *track, int64_t from, int
     walk->mark_since = walk->broken_at = NAN;
     line->tilt = 1;
     line->baud = last_baud(walk->transcript);
+    walk->spectrum = spectrum_open(track);
+    if (!walk->spectrum)
+        transcript_fail(walk->transcript);
     while (walk->at - walk->heard < patience && walk->at < end + patience &&
            !walk->transcript->error.code) {
         double before = walk->at;
         enum idle_event event = idle_listen(line, &walk->at, &walk->idle);
 
+        if ((event != IDLE_TONE || !walk->proven || walk->idle.last_level < line->level / 2) &&
+            has_given_way(walk))
+            break;
         if (event == IDLE_TONE)
             hear_tone(walk, before);
         else if (event == IDLE_NONE)
@@ -221,6 +241,7 @@ static int64_t walk_on(struct walk *walk, struct track *track, int64_t from, int
 
     int64_t reached = line_frame(line, walk->covered);
     record_free(&walk->record);
+    spectrum_close(walk->spectrum);
     tones_close(line->tones);
     return MIN(reached, track_span(track).end);
 }
@@ -234,6 +255,7 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
         transcript_fail(transcript);
         return leader->start;
     }
+    walk.proven = true;
     walk.line.speed = speed;
     walk.line.speed_variance = 1e-4;
     walk.line.level = leader->tone.level;
@@ -247,7 +269,10 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
 
 bool fsk_may_sound(const struct spectrum *spectrum)
 {
-    return spectrum_power(spectrum, 3300, 6300) > 3 * spectrum_power(spectrum, 1700, 3100);
+    float tones = spectrum_power(spectrum, TONES_LOW_HZ, TONES_HIGH_HZ);
+
+    return tones > 3 * spectrum_power(spectrum, TONES_LOW_HZ / 2.0, TONES_LOW_HZ) &&
+           tones > spectrum_power(spectrum, LOWER_HZ / 2.0, TONES_LOW_HZ / 2.0) / 2;
 }
 
 void fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript)

@@ -6,10 +6,11 @@
 
 enum { CELLS = 32, FEWEST_MEASURES = 3 };
 
-#define SPACE_ODDS   6.0f  /* Low, since a false alarm only costs a closer look. */
-#define LEAST_PURITY 2.5f  /* Mark's power over that in the space filter. */
-#define FAINTEST     0.02f /* Of the line's level. */
-#define EXACT_SPEED  3e-4
+#define SPACE_ODDS     6.0f /* Low, since a false alarm only costs a closer look. */
+#define LEAST_PURITY   2.5f /* Mark's power over that in the space filter. */
+#define LEAST_EVENNESS 0.2f
+#define FAINTEST       0.02f /* Of the line's level. */
+#define EXACT_SPEED    3e-4
 
 struct moment {
     float complex mark[CELLS];
@@ -24,6 +25,18 @@ static float complex advance(const struct moment *moment, int lag)
     for (int i = lag; i < CELLS; i++)
         sum += moment->mark[i] * conjf(moment->mark[i - lag]);
     return sum;
+}
+
+/* The power of mark in the weaker end of a moment, over that in the stronger. */
+static float evenness(const struct moment *moment)
+{
+    float first = 0, last = 0;
+
+    for (int i = 0; i < CELLS / 4; i++) {
+        first += power_of(moment->mark[i]);
+        last += power_of(moment->mark[CELLS - 1 - i]);
+    }
+    return MIN(first, last) / MAX(first, last);
 }
 
 static void learn(struct line *line, const struct moment *moment, struct idle *idle)
@@ -83,10 +96,13 @@ enum idle_event idle_listen(struct line *line, double *at, struct idle *idle)
     /* Cells that may be the start of space are heard again. */
     *at += MAX(since, CELLS / 2) * half;
 
+    idle->last_level = sqrtf(moment.mark_power);
+
     float faintest = FAINTEST * line->level;
     if (moment.mark_power <= LEAST_PURITY * moment.space_power + faintest * faintest)
         return IDLE_NONE;
-    learn(line, &moment, idle);
+    if (evenness(&moment) > LEAST_EVENNESS)
+        learn(line, &moment, idle);
     return IDLE_TONE;
 }
 

@@ -6,7 +6,8 @@
 /* One unbroken stretch of it. Zero it but for `start` and `end` to begin one. */
 struct idle {
     double start, end;
-    float level; /* The highest. */
+    float level;      /* The highest, */
+    float last_level; /* and that of the last moment. */
     size_t measures;
     double speed_sum, speed_squares, speed_noise;
 };

@@ -139,11 +139,37 @@ static bool account_for(struct ledger *ledger, const struct heard *next, struct 
     return true;
 }
 
+static bool follows_stray(const struct ledger *ledger, const struct heard *next)
+{
+    size_t count = ledger->strays->strays.count;
+    int64_t end = count > 0 ? ledger->strays->strays.items[count - 1].end : 0;
+
+    return end > ledger->last.take.end &&
+           (double)(next->take.start - end) <
+               MAX(LEADER_SECONDS * ledger->rate, 1.2 * (double)ledger->gap);
+}
+
+/* A recording that opens on less mark than lies between its first two records began in a gap. */
+static bool began_in_gap(const struct ledger *first, int64_t gap)
+{
+    const struct take *opening = &first->whole->blocks.items[0].take;
+    int64_t start = first->last.take.start, slack = gap / 16;
+
+    return first->after_last > 0 && (double)start < 2 * USUAL_GAP_SECONDS * first->rate &&
+           start - opening->start < gap + slack &&
+           (start < gap - slack || (double)opening->start > EXACT_SECONDS * first->rate);
+}
+
+static void mark_start(struct transcript *whole, size_t index)
+{
+    whole->confidence.data[whole->blocks.items[index].offset] = CONFIDENCE_LOST;
+}
+
 void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes bytes,
                 struct bytes confidence)
 {
     struct transcript *whole = ledger->whole;
-    bool follows_loss = account_for(ledger, record, bytes);
+    bool follows_loss = account_for(ledger, record, bytes) || follows_stray(ledger, record);
     struct ledger before = *ledger;
 
     enter(ledger, record, bytes, confidence);
@@ -160,7 +186,9 @@ void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes 
         mark_last_cut(&before);
     }
     if (follows_loss)
-        whole->confidence.data[whole->blocks.items[index].offset] = CONFIDENCE_LOST;
+        mark_start(whole, index);
+    if (began_in_gap(&before, ledger->gap))
+        mark_start(whole, before.after_last - 1);
 }
 
 void ledger_close(struct ledger *ledger)

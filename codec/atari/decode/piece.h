@@ -8,6 +8,7 @@
 enum {
     FRAME_BITS = 10, /* A space, eight bits from the lowest, and a mark. */
     FSK_TICKS_PER_SECOND = 10000,
+    PWM_RATE = 44100, /* Turbo lengths are in samples at this rate. */
 };
 
 #define REST_SECONDS    0.04 /* Mark this long is in no record. */
@@ -25,15 +26,14 @@ enum piece_kind {
 
 /* The measures of a tone, a record or an fsk piece. */
 enum {
-    FSK_EXACT,       /* 1 if it has the standard pitch and no wow, as only a file has. */
-    RECORD_BAUD,     /* At the standard speed. */
-    RECORD_HEADLESS, /* 1 if bytes may be missing at its start. */
+    FSK_EXACT,    /* 1 if it has the standard pitch and no wow, as only a file has. */
+    FSK_HEADLESS, /* 1 if no mark led up to it, so that its start may be missing. */
+    RECORD_BAUD,  /* At the standard speed. */
 };
 
 /* The measures of a turbo piece. */
 enum {
-    PWM_FLAGS, /* The aux of its pwms chunk, */
-    PWM_RATE,  /* and the rate in it. */
+    PWM_FLAGS, /* The aux of its pwms chunk. */
     PWM_AUX,   /* The aux of a pwmd chunk. */
 };
 

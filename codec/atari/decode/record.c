@@ -14,8 +14,10 @@ enum {
 };
 
 #define PLAIN_CLARITY  3.5f
+#define SYNC_MATCH     0.6f
 #define PLAIN_JITTER   14.0f
 #define SUSPECT_MISFIT 28.0f
+#define MISFIT_CAP     200.0f
 #define BETTER_MISFIT  16.0f
 #define SPOILT_ODDS    4.0f /* The most that a bit counts for in a byte that is badly framed. */
 #define FORMAT_ODDS    9.0f /* For a bit that a standard record must have. */
@@ -32,6 +34,9 @@ struct reading {
 
     size_t kept;                       /* The bytes after these are pending, */
     struct frame pending[PENDING_MAX]; /* and were heard like this. */
+
+    float misfit;
+    size_t judged; /* How many bytes that sums up. */
 
     double last_start;      /* Of the byte before, or NAN if it wasn't plain. */
     double bits, tape_time; /* Between the starts of plain bytes, at the standard speed, */
@@ -80,7 +85,7 @@ static bool sync_follows(const struct reading *reading, double at)
     struct line line = *reading->line;
     struct clock clock;
 
-    return baud_from_sync(&line, at, &clock);
+    return baud_from_sync(&line, at, &clock) > SYNC_MATCH;
 }
 
 /* Reads the byte again from the next edge, and says whether that fits far better. */
@@ -178,6 +183,10 @@ static bool read_byte(struct reading *reading, bool *ok)
     /* Noise can make a start bit in the mark behind a record. */
     bool plain = is_plain(&read) && !(reading->kept == RECORD_SIZE && looks_standard(record) &&
                                       read.odds[START_BIT] > -SURE_LOG_ODDS);
+    if (plain || (read.clarity > PLAIN_CLARITY && !frame_is_idle(&read) && waiting == 0)) {
+        reading->misfit += MIN(read.misfit + read.jitter, MISFIT_CAP);
+        reading->judged++;
+    }
     if (plain)
         keep(reading, &read);
     else
@@ -214,7 +223,8 @@ static void settle_end(struct reading *reading)
         reading->kept = RECORD_SIZE;
     }
     record->soft.count = reading->kept;
-    record->closed = begins_with_mark(next) || (standard && reading->kept == RECORD_SIZE);
+    record->closed = (reading->opened ? begins_with_mark(next) : frame_is_idle(next)) ||
+                     (standard && reading->kept == RECORD_SIZE);
 }
 
 static bool decide(struct record *record)
@@ -235,7 +245,8 @@ static bool decide(struct record *record)
                            &record->confidence);
 }
 
-bool record_read(struct line *line, struct clock first, bool opened, struct record *record)
+bool record_read(struct line *line, struct clock first, bool opened, size_t most,
+                 struct record *record)
 {
     struct reading reading = {line, record, first, opened, .last_start = NAN};
     bool ok = true;
@@ -243,11 +254,14 @@ bool record_read(struct line *line, struct clock first, bool opened, struct reco
     record->soft.count = record->plain = 0;
     record->start = record->end = first.start;
     line->baud = line->tones->rate / (first.period * line->speed);
-    while (record->soft.count < CHUNK_MAX_SIZE && read_byte(&reading, &ok))
+    while (record->soft.count < most && read_byte(&reading, &ok))
         if (is_complete(&reading) && sync_follows(&reading, reading.clock.start))
             break;
     settle_end(&reading);
 
+    /* Few bytes prove little. */
+    record->misfit =
+        record->plain > 0 ? (reading.misfit + SUSPECT_MISFIT) / (float)reading.judged : INFINITY;
     record->speed = line->speed;
     record->baud = line->baud;
     if (reading.bits > 0) {

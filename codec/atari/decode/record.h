@@ -11,14 +11,16 @@ struct record {
     double start, end;
     double baud, speed;
     float level;
+    float misfit; /* The mean over its bytes and any signal that stopped them: 12 is perfect. */
     size_t plain; /* How many bytes were framed beyond doubt. */
     bool closed;  /* Mark was heard where one more byte would begin. */
 };
 
 /*
- * Reads from the byte that `first` gives. A record that is `opened` has mark before it, so that
- * this is known to be a byte. False without memory.
+ * Reads up to `most` bytes from the one that `first` gives. A record that is `opened` has mark
+ * before it, so that this is known to be a byte. False without memory.
  */
-bool record_read(struct line *line, struct clock first, bool opened, struct record *record);
+bool record_read(struct line *line, struct clock first, bool opened, size_t most,
+                 struct record *record);
 
 void record_free(struct record *record);

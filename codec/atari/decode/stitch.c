@@ -8,10 +8,15 @@
 enum {
     MISCOUNT_MAX = 4, /* In bytes: how far wow in a hole can put the count out. */
     FRAGMENT_MIN = 8, /* A shorter one that belongs to nothing is no record. */
-    NEIGHBOURS = 16,  /* How many pieces to look through, to each side. */
+    SUSPECT_BYTES = 3,
+    DEBRIS_MIN = 7,  /* Fewer pulses may be a deck that is starting. */
+    NEIGHBOURS = 16, /* How many pieces to look through, to each side. */
 };
 
-#define HOLE_SECONDS 2.0 /* The longest in a record of unknown size. */
+#define SYNC BYTES("\x55\x55")
+
+#define TOUCH_SECONDS 0.002
+#define HOLE_SECONDS  2.0 /* The longest in a record of unknown size. */
 
 /* Print-through comes from the next turn of the reel, and is this faint or fainter. */
 #define ECHO_SECONDS 4.0
@@ -25,6 +30,7 @@ struct stitching {
     struct heard record; /* The one in the making. */
     struct buffer bytes, confidence;
     size_t last_hole; /* Where it ends in `bytes`, or 0. */
+    bool broken;      /* It has a hole, or its end was not heard. */
 };
 
 static const struct heard *piece_at(const struct stitching *s, size_t index)
@@ -96,6 +102,15 @@ static size_t next_in_record(const struct stitching *s, size_t index)
     return count;
 }
 
+/* Two sync bytes and then another are a record's start, even with no mark before them. */
+static bool is_headless(const struct stitching *s)
+{
+    struct bytes bytes = buffer_bytes(&s->bytes);
+
+    return s->record.measures[FSK_HEADLESS] &&
+           !(bytes_start_with(bytes, SYNC) && bytes_u8(bytes, 2) != RECORD_SYNC);
+}
+
 /* Whether a piece carries on the record after `lost` bytes. */
 static bool carries_on(const struct stitching *s, size_t index, double lost)
 {
@@ -105,7 +120,8 @@ static bool carries_on(const struct stitching *s, size_t index, double lost)
     if (!same_baud(&s->record, piece) || size >= CHUNK_MAX_SIZE ||
         is_whole(transcript_bytes(s->pieces, index)))
         return false;
-    if (!s->record.take.cut && !piece->measures[RECORD_HEADLESS])
+    if (!s->record.take.cut && s->last_hole == 0 && !is_headless(s) &&
+        !piece->measures[FSK_HEADLESS])
         return false;
     if (size < RECORD_SIZE + MISCOUNT_MAX)
         return true;
@@ -142,8 +158,10 @@ static size_t gather(struct stitching *s, size_t index)
 
         size_t count = (size_t)MAX(lround(lost), 0);
         carry = lost - (double)count;
-        if (count == 0)
-            s->confidence.data[s->confidence.size - 1] = CONFIDENCE_LOST + 1;
+        /* Bytes may have been read out of step for a while before the clock broke. */
+        size_t suspect = count > 1 && s->last_hole == 0 && !is_headless(s) ? 0 : SUSPECT_BYTES;
+        for (size_t i = s->bytes.size - MIN(suspect, s->bytes.size); i < s->bytes.size; i++)
+            s->confidence.data[i] = MIN(s->confidence.data[i], CONFIDENCE_LOST + 1);
         insert_lost(s, s->bytes.size, count);
         s->last_hole = s->bytes.size;
         append(s, next);
@@ -232,24 +250,35 @@ static bool has_doubt(const struct stitching *s)
     return false;
 }
 
-/* Two sync bytes and then another are a record's start, even with no mark before them. */
-static bool is_headless(const struct stitching *s)
+/* Whether a piece is pulses that run into the piece before and on to mark or a record. */
+static bool is_bridge(const struct stitching *s, size_t index)
 {
-    struct bytes bytes = buffer_bytes(&s->bytes);
+    const struct transcript *pieces = s->pieces;
 
-    return s->record.measures[RECORD_HEADLESS] &&
-           !(bytes_start_with(bytes, BYTES("\x55\x55")) && bytes_u8(bytes, 2) != RECORD_SYNC);
+    for (size_t i = index; i > 0 && i < MIN(pieces->blocks.count, index + NEIGHBOURS); i++) {
+        const struct heard *piece = piece_at(s, i);
+        bool pulses = piece->kind == PIECE_FSK;
+
+        if (seconds(s, piece_at(s, i - 1)->take.end, piece->take.start) >
+                (i == index ? TOUCH_SECONDS : REST_SECONDS / 2) ||
+            (i == index && !pulses))
+            return false;
+        if (!pulses && (piece->kind != PIECE_TONE ||
+                        seconds(s, piece->take.start, piece->take.end) > REST_SECONDS))
+            return piece->kind != PIECE_RECORD ||
+                   bytes_start_with(transcript_bytes(pieces, i), SYNC);
+    }
+    return false;
 }
 
-/* A record may run straight into pulses. Many of them are more likely its own bytes. */
+/* A record may run straight into pulses. On a worn tape they are more likely its own bytes. */
 static bool ends_in_pulses(const struct stitching *s, size_t last)
 {
-    const struct heard *next = last + 1 < s->pieces->blocks.count ? piece_at(s, last + 1) : NULL;
-
-    return next && next->kind >= PIECE_FSK &&
-           (double)(next->take.start - s->record.take.end) < byte_frames(&s->record, s->rate) / 2 &&
-           (s->record.measures[FSK_EXACT] || next->size < 2 * FRAME_BITS ||
-            record_sums_up(buffer_bytes(&s->bytes)));
+    return is_bridge(s, last + 1) &&
+           (record_sums_up(buffer_bytes(&s->bytes)) ||
+            ((!s->ledger.unfinished || !same_baud(&s->ledger.last, &s->record) ||
+              s->bytes.size > RECORD_SIZE) &&
+             s->record.measures[FSK_EXACT]));
 }
 
 /* Makes good what can be. False if it is no record at all. */
@@ -259,7 +288,7 @@ static bool repair(struct stitching *s, size_t first, size_t last)
 
     s->record.take.cut &= !ends_in_pulses(s, last);
 
-    bool broken = s->record.take.cut || s->last_hole > 0;
+    s->broken = s->record.take.cut || s->last_hole > 0;
     if ((headless || s->record.take.cut) && is_echo(s, first, last, &s->record.take))
         return false;
     if (fits && (headless || (has_doubt(s) && s->bytes.size == RECORD_SIZE)) &&
@@ -275,9 +304,33 @@ static bool repair(struct stitching *s, size_t first, size_t last)
     } else if (headless) {
         s->confidence.data[0] = MIN(s->confidence.data[0], CONFIDENCE_LOST + 1);
     }
-    if (broken && fits && begins_standard(buffer_bytes(&s->bytes)))
+    if (s->broken && fits && begins_standard(buffer_bytes(&s->bytes)))
         restore_size(s, last + 1 == s->pieces->blocks.count);
     return true;
+}
+
+/* Pulses that follow no mark and end no whole record are what is left of some bytes. */
+static bool is_debris(const struct stitching *s, size_t index)
+{
+    const struct transcript *whole = s->ledger.whole;
+    const struct heard *piece = piece_at(s, index), *before;
+
+    if (!piece->measures[FSK_HEADLESS])
+        return false;
+    if (whole->blocks.count == 0)
+        return true;
+    before = &whole->blocks.items[whole->blocks.count - 1];
+    return before->take.cut || before->kind == PIECE_TONE || s->broken ||
+           seconds(s, before->take.end, piece->take.start) > REST_SECONDS;
+}
+
+static void drop_debris(struct stitching *s, size_t index)
+{
+    const struct heard *piece = piece_at(s, index);
+
+    if (piece->size >= DEBRIS_MIN * sizeof(uint16_t) && !is_echo(s, index, index, &piece->take) &&
+        piece->take.start > s->ledger.last.take.end)
+        transcript_stray(s->pieces, (struct span){piece->take.start, piece->take.end});
 }
 
 void stitch_records(struct transcript *pieces, double rate, struct transcript *whole)
@@ -293,7 +346,9 @@ void stitch_records(struct transcript *pieces, double rate, struct transcript *w
             if (!failed(&s) && repair(&s, first, i))
                 ledger_add(&s.ledger, &s.record, buffer_bytes(&s.bytes),
                            buffer_bytes(&s.confidence));
-        } else if (piece->kind == PIECE_TONE || !is_echo(&s, i, i, &piece->take)) {
+        } else if (piece->kind == PIECE_FSK && is_debris(&s, i)) {
+            drop_debris(&s, i);
+        } else if (piece->kind != PIECE_FSK || !is_echo(&s, i, i, &piece->take)) {
             transcript_add(whole, piece, transcript_bytes(pieces, i),
                            transcript_confidence(pieces, i));
         }

@@ -1,0 +1,227 @@
+/*
+ * An edge is where the mean of the next few samples differs most from that of the last few. That
+ * is the matched filter for a step, and is blind to hum, offsets and sagging levels.
+ */
+#include "codec/atari/decode/burst.h"
+
+#include <math.h>
+
+#include "codec/atari/decode/tones.h"
+#include "codec/decode/vector.h"
+
+enum {
+    BLOCK = 512,
+    WIDTH_MAX = 64,
+    MESS_MAX = 48, /* A half that matches neither neighbour adds 4, and others take 1. */
+    MESS_STEP = 4,
+    LONG_MAX_RUN = 32,
+    MARK_HALVES = 320,
+
+};
+
+#define THRESHOLD       0.3f /* Of the recent edges' height. */
+#define SILENCE_SECONDS 0.004
+
+struct slicer {
+    struct track *track;
+    const struct burst_search *search;
+    struct burst *burst;
+    int width;
+    double unit; /* Of a frame. */
+
+    const float *samples; /* The block, */
+    float steps[BLOCK];
+
+    float height;
+    float sign; /* Of the edge that is being passed, or 0. */
+    float peak;
+    double weight, moment;
+    int64_t active; /* The last frame of that edge. */
+    double last;    /* The edge before it, or NAN. */
+
+    int mess, long_run;
+    size_t tidy; /* How many halves there were when the mess began. */
+    bool done, failed;
+};
+
+VECTORISED static void filter(const float *samples, int width, float *steps)
+{
+    for (int i = 0; i < BLOCK; i += LANES) {
+        lanes sum = {0};
+
+        for (int k = 0; k < width; k++)
+            sum += LANES_AT(samples + i + k) - LANES_AT(samples + i - 1 - k);
+        LANES_AT(steps + i) = sum;
+    }
+}
+
+VECTORISED static float peak_of(const float *samples, size_t count)
+{
+    lanes high = {0};
+    float peak = 0;
+    size_t i = 0;
+
+    for (; i + LANES <= count; i += LANES) {
+        lanes negated = -LANES_AT(samples + i);
+
+        lanes_raise(&high, &LANES_AT(samples + i));
+        lanes_raise(&high, &negated);
+    }
+    for (; i < count; i++)
+        peak = MAX(peak, fabsf(samples[i]));
+    for (i = 0; i < LANES; i++)
+        peak = MAX(peak, high[i]);
+    return peak;
+}
+
+float samples_peak(const float *samples, size_t count)
+{
+    return peak_of(samples, count);
+}
+
+static void load(struct slicer *s, int64_t first)
+{
+    s->samples = track_read(s->track, first - s->width, BLOCK + 2 * (size_t)s->width) + s->width;
+    filter(s->samples, s->width, s->steps);
+}
+
+static bool is_near(double a, double b, double tolerance)
+{
+    return fabs(a - b) <= tolerance * b;
+}
+
+static size_t count_near(const float *halves, size_t count, double length, double tolerance)
+{
+    size_t near = 0;
+
+    for (size_t i = 0; i < count; i++)
+        near += is_near(halves[i], length, tolerance);
+    return near;
+}
+
+/* A run of short pulses sounds like mark too, so the bar is higher behind a pilot or their like. */
+static bool may_be_pulses(const float *halves, size_t end, double half)
+{
+    size_t count = MIN(end, MARK_HALVES);
+    const float *before = halves + end - count;
+
+    return count > MARK_HALVES / 8 &&
+           (count_near(before, count, half, 0.25) > MARK_HALVES / 32 ||
+            count_near(before, count, before[count / 2], 0.25) > count * 9 / 10);
+}
+
+bool burst_drop_mark(struct burst *burst)
+{
+    const float *halves = burst->halves.items;
+    size_t count = burst->halves.count, first = count;
+    double mark = PWM_RATE / 2.0 / MARK_HZ, sum = 0, worst = 0.01;
+
+    if (count % MARK_HALVES != 0)
+        return false;
+    while (first > 0 && count - first < 2 * MARK_HALVES && is_near(halves[first - 1], mark, 0.35))
+        sum += halves[--first];
+    if (count - first < MARK_HALVES || count - first == 2 * MARK_HALVES)
+        return false;
+
+    double half = sum / (double)(count - first);
+    if (!is_near(half, mark, may_be_pulses(halves, first, half) ? 0.01 : 0.15))
+        return false;
+
+    /* Pulses just before it may be nearly as long. */
+    for (size_t i = count - MARK_HALVES / 2; i < count; i++)
+        worst = MAX(worst, fabs((halves[i] + halves[i - 1]) / (2 * half) - 1));
+    while (count > first + 1 && is_near(halves[count - 1] + halves[count - 2], 2 * half, 2 * worst))
+        count--;
+    burst->halves.count = count - 1;
+    return true;
+}
+
+static void watch_for_mess(struct slicer *s)
+{
+    size_t count = s->burst->halves.count;
+    const float *last = s->burst->halves.items + count - 1;
+    bool tidy = count < 3 || is_near(last[0], last[-1], 0.25) || is_near(last[-2], last[-1], 0.25);
+
+    s->mess = MAX(s->mess + (tidy ? -1 : MESS_STEP), 0);
+    if (s->mess == 0)
+        s->tidy = count;
+    s->long_run = *last > s->search->longest ? s->long_run + 1 : 0;
+    if (s->mess > MESS_MAX || s->long_run > LONG_MAX_RUN) {
+        s->burst->halves.count = s->tidy - MIN(s->tidy, (size_t)s->long_run);
+        s->done = true;
+    }
+}
+
+static void end_edge(struct slicer *s)
+{
+    struct burst *burst = s->burst;
+    double at = s->moment / s->weight, before = s->last;
+
+    s->height += (s->peak - s->height) / 8;
+    s->last = at;
+    if (isnan(before)) {
+        burst->start = at;
+        burst->rises = s->sign > 0;
+        return;
+    }
+
+    float half = (float)((at - before) * s->unit);
+    s->failed = !ARRAY_PUSH(&burst->halves, half);
+    s->done = s->failed || burst->halves.count == s->search->most;
+    if (!s->done)
+        watch_for_mess(s);
+    s->done = s->done || burst_drop_mark(burst);
+}
+
+static void slice(struct slicer *s, int64_t first)
+{
+    for (int i = 0; i < BLOCK && !s->done; i++) {
+        float size = fabsf(s->steps[i]), weight = size - THRESHOLD * s->height;
+        int64_t frame = first + i;
+
+        s->burst->looked_to = frame;
+        if (weight <= 0) {
+            if (s->sign == 0) {
+                s->done = frame >= s->search->span.end;
+            } else if ((double)(frame - s->active) * s->unit > SILENCE_SECONDS * PWM_RATE) {
+                end_edge(s);
+                s->done = true;
+            }
+            continue;
+        }
+
+        bool turns = s->steps[i] * s->sign <= 0, apart = frame - s->active > 1;
+        if (turns && s->sign != 0)
+            end_edge(s);
+        else if (!turns && apart && size < s->peak)
+            continue; /* Of two edges that go the same way, the higher counts. */
+        if (turns || apart)
+            s->peak = (float)(s->weight = s->moment = 0);
+        s->sign = copysignf(1, s->steps[i]);
+        s->peak = MAX(s->peak, size);
+        s->weight += weight;
+        s->moment += weight * (double)frame;
+        s->active = frame;
+    }
+}
+
+bool burst_read(struct track *track, const struct burst_search *search, struct burst *burst)
+{
+    double unit = PWM_RATE / track_rate(track);
+    struct slicer s = {track, search,
+                       burst, (int)MIN(MAX(lround(search->width / unit), 1), WIDTH_MAX),
+                       unit,  .last = NAN};
+
+    load(&s, search->span.end - BLOCK);
+    s.height = peak_of(s.steps, BLOCK);
+    burst->level = peak_of(s.samples, BLOCK);
+    burst->square = false;
+    burst->halves.count = 0;
+    burst->looked_to = search->span.end;
+    for (int64_t at = search->span.start; s.height > 0 && !s.done; at += BLOCK) {
+        load(&s, at);
+
+        slice(&s, at);
+    }
+    return !s.failed;
+}

@@ -1,0 +1,235 @@
+#include "codec/atari/decode/code.h"
+
+#include <math.h>
+
+#include "codec/atari/chunk.h"
+#include "codec/decode/confidence.h"
+
+enum {
+    SYNC_MAX = 4,
+    SAMPLE = 256,     /* How many pulses give a first idea of each length. */
+    STRANGE_MAX = 24, /* A pulse of neither length adds 4, and others take 1. */
+    STRANGE_STEP = 4,
+    LIVELY_TURNS = 6,
+};
+
+#define TOLERANCE   0.17f
+#define SLACK       0.6f /* In samples, for pulses that last only a few. */
+#define LEAST_RATIO 1.3f
+
+static const struct system {
+    float pilot_over_one; /* These tell them apart at any speed. */
+    float least_pilot;
+    size_t sync;
+} systems[] = {
+    {2.0f, 40, 0},      /* KSO Turbo 2000 */
+    {2.0f, 0, 2},       /* Blizzard */
+    {32.0f / 26, 0, 1}, /* Czech Turbo 2000 */
+};
+
+static bool is_like(float pulse, float length)
+{
+    return fabsf(pulse - length) < TOLERANCE * length + SLACK;
+}
+
+static int bit_of(const struct code *code, float pulse)
+{
+    return pulse > (code->lengths[0] + code->lengths[1]) / 2;
+}
+
+/* The last pulse runs into whatever follows, so its first half speaks for it. */
+static float length_at(struct pulses pulses, const struct code *code, size_t index)
+{
+    float pulse = pulse_at(pulses, index), twice = 2 * pulses.halves[2 * index];
+
+    return index + 1 == code->count && !is_like(pulse, twice) ? twice : pulse;
+}
+
+/* The mean of the commonest length that is unlike `other`, from `first` on; 0 if there is none. */
+static float commonest(struct pulses pulses, size_t first, float other, float pilot)
+{
+    size_t end = MIN(pulses.count, first + SAMPLE), most = 0;
+    float best = 0;
+
+    for (size_t i = first; i < MIN(end, first + SAMPLE / 8); i++) {
+        float pulse = pulse_at(pulses, i), sum = 0;
+        size_t count = 0;
+
+        if (MAX(pulse, other) < LEAST_RATIO * MIN(pulse, other) ||
+            fabsf(pulse - pilot) < pilot / 16)
+            continue;
+        for (size_t k = first; k < end; k++) {
+            float next = pulse_at(pulses, k);
+            bool like = is_like(next, pulse) && fabsf(next - pulse) < fabsf(next - pilot);
+
+            sum += like ? next : 0;
+            count += like;
+        }
+        if (count > most) {
+            most = count;
+            best = sum / (float)count;
+        }
+    }
+    return best;
+}
+
+static bool guess_lengths(struct pulses pulses, float pilot, struct code *code)
+{
+    float one = commonest(pulses, 0, 0, pilot), other = 0;
+    size_t at = 0;
+
+    for (int tries = 0; one > 0 && other == 0 && tries < 2; tries++) {
+        for (at = tries ? 0 : MIN(SYNC_MAX, pulses.count);
+             at < pulses.count && is_like(pulse_at(pulses, at), one);)
+            at++;
+        other = commonest(pulses, at, one, pilot);
+    }
+    code->lengths[0] = MIN(one, other);
+    code->lengths[1] = MAX(one, other);
+    return other > 0;
+}
+
+static bool fits(const struct code *code, float pulse, float pilot)
+{
+    float length = code->lengths[bit_of(code, pulse)];
+
+    return is_like(pulse, length) && fabsf(pulse - length) < fabsf(pulse - pilot);
+}
+
+/* Finds how far the two lengths go, and measures them over all of that. */
+static void measure(struct pulses pulses, float pilot, struct code *code)
+{
+    double sums[2] = {0}, squares = 0, counts[2] = {0};
+    size_t turns = 0, run = 0;
+    int strange = 0, last = 0;
+
+    code->count = 0;
+    for (size_t i = 0; i < MIN(pulses.count, 8 * CHUNK_MAX_SIZE) && strange < STRANGE_MAX; i++) {
+        float pulse = pulse_at(pulses, i);
+        int bit = bit_of(code, pulse);
+
+        if (!fits(code, pulse, pilot)) {
+            strange += STRANGE_STEP;
+            continue;
+        }
+        strange = MAX(strange - 1, 0);
+        if (strange < STRANGE_STEP || code->count == i)
+            code->count = i + 1;
+        sums[bit] += pulse;
+        squares += pulse * pulse;
+        counts[bit]++;
+        turns += bit != last && run < 8;
+        run = bit == last ? run + 1 : 1;
+        last = bit;
+    }
+    for (int bit = 0; bit < 2 && counts[bit] > 0; bit++) {
+        code->lengths[bit] = (float)(sums[bit] / counts[bit]);
+        squares -= sums[bit] * sums[bit] / counts[bit];
+    }
+    code->variance = (float)(MAX(squares, 0) / MAX(counts[0] + counts[1], 1)) + 0.02f;
+    code->lively = turns >= LIVELY_TURNS;
+    if (counts[0] == 0 || counts[1] == 0)
+        code->count = 0;
+}
+
+static uint8_t byte_at(struct pulses pulses, const struct code *code, size_t first)
+{
+    unsigned byte = 0;
+
+    for (size_t i = first; i < first + 8; i++)
+        byte = byte << 1 | (unsigned)bit_of(code, length_at(pulses, code, i));
+    return (uint8_t)byte;
+}
+
+bool code_sums_up(struct bytes bytes)
+{
+    uint8_t sum = 0, xor = 0, last = bytes_u8(bytes, bytes.size - 1);
+
+    for (size_t i = 0; i + 1 < bytes.size; i++) {
+        sum += bytes.data[i];
+        xor ^= bytes.data[i];
+    }
+    return bytes.size > 1 && (sum == last || xor == last);
+}
+
+static size_t usual_sync(const struct code *code, float pilot)
+{
+    for (size_t i = 0; i < COUNT_OF(systems); i++)
+        if (pilot > systems[i].least_pilot &&
+            is_like(pilot, systems[i].pilot_over_one * code->lengths[1]))
+            return systems[i].sync;
+    return 0;
+}
+
+static bool stands_out(const struct code *code, float pulse)
+{
+    float error = pulse - code->lengths[bit_of(code, pulse)];
+
+    return error * error > 25 * code->variance + SLACK * SLACK;
+}
+
+/* Sync pulses may look just like zeros. Then the count, the checksum and the system have a say. */
+static size_t choose_sync(struct pulses pulses, float pilot, struct code *code)
+{
+    size_t least = 0, best = 0;
+    int most = -1;
+
+    for (size_t i = 0; i < MIN(SYNC_MAX, code->count); i++)
+        if (stands_out(code, pulse_at(pulses, i)))
+            least = i + 1;
+    for (code->sync = least; code->sync <= MIN(MAX(least, 2), code->count); code->sync++) {
+        struct buffer bytes = {0}, confidence = {0};
+
+        code_read(pulses, code, &bytes, &confidence);
+
+        int score = 4 * ((code->count - code->sync) % 8 == 0) +
+                    2 * code_sums_up(buffer_bytes(&bytes)) +
+                    3 * (code->sync == usual_sync(code, pilot));
+        buffer_free(&bytes);
+        buffer_free(&confidence);
+        if (score > most) {
+            most = score;
+            best = code->sync;
+        }
+        if (pilot == 0 || code->sync == code->count || bit_of(code, pulse_at(pulses, code->sync)))
+            break;
+    }
+    return best;
+}
+
+bool code_find(struct pulses pulses, float pilot, struct code *code)
+{
+    if (!guess_lengths(pulses, pilot, code))
+        return false;
+    measure(pulses, pilot, code);
+    measure(pulses, pilot, code);
+    if (code->count > 0 && code->count < pulses.count &&
+        fits(code, 2 * pulses.halves[2 * code->count], pilot))
+        code->count++;
+    code->sync = choose_sync(pulses, pilot, code);
+    return code->count >= code->sync + 8 && code->lengths[1] < UINT8_MAX;
+}
+
+void code_read(struct pulses pulses, const struct code *code, struct buffer *bytes,
+               struct buffer *confidence)
+{
+    float apart = code->lengths[1] - code->lengths[0], middle = code->lengths[0] + apart / 2;
+    bool slipped = false; /* A pulse of neither length may be two, or half of one. */
+
+    for (size_t first = code->sync; first + 8 <= code->count; first += 8) {
+        float odds = INFINITY;
+
+        for (size_t i = first; i < first + 8; i++) {
+            float pulse = length_at(pulses, code, i);
+            float lopsided = fabsf(2 * pulses.halves[2 * i] - pulse);
+
+            odds = MIN(odds, fabsf(pulse - middle) * apart / code->variance);
+            slipped |=
+                i + 1 < code->count &&
+                (lopsided > pulse / 2 ||
+                 (stands_out(code, pulse) && !is_like(pulse, code->lengths[bit_of(code, pulse)])));
+        }
+        buffer_u8(bytes, byte_at(pulses, code, first));
+        buffer_u8(confidence, confidence_from_odds(slipped ? 0 : odds));
+    }
+}

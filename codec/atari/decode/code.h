@@ -1,0 +1,34 @@
+/* Pulses of two lengths, and the bytes that they spell. */
+#pragma once
+
+#include "codec/base/array.h"
+#include "codec/base/buffer.h"
+
+/* Whole periods, each of two halves. */
+struct pulses {
+    const float *halves;
+    size_t count;
+};
+
+static inline float pulse_at(struct pulses pulses, size_t index)
+{
+    return pulses.halves[2 * index] + pulses.halves[2 * index + 1];
+}
+
+struct code {
+    size_t sync;  /* How many pulses come before the first byte, */
+    size_t count; /* and how many there are in all. */
+    float lengths[2];
+    float variance;
+    bool lively; /* The two take turns as in data, and not as in a tune. */
+};
+
+/* Whether the pulses begin with bytes. `pilot` is the length of those before them, or 0. */
+bool code_find(struct pulses pulses, float pilot, struct code *code);
+
+/* Appends the whole bytes, highest bit first, and their confidence. */
+void code_read(struct pulses pulses, const struct code *code, struct buffer *bytes,
+               struct buffer *confidence);
+
+/* Whether the last byte is the sum or the XOR of the others, as the known systems have it. */
+bool code_sums_up(struct bytes bytes);

@@ -1,0 +1,62 @@
+/* Each way of finding the clock is fooled by something, so their proposals are heard out. */
+#include "codec/atari/decode/onset.h"
+
+enum { AUDITION_BYTES = 12 };
+
+#define EDGES_SECONDS 1.5
+#define PLAIN_SYNC    0.8f
+#define MISFIT_MOST   60.0f
+#define SYNC_FAVOUR   0.6f /* Most records begin with 55 55, */
+#define LATE_COST     1.5f /* and at once. This is for each bit that is passed over. */
+
+struct audition {
+    const struct onset *onset;
+    struct record *scratch;
+    struct line line; /* As the best proposal has it. */
+    struct clock clock;
+    float misfit;
+};
+
+static void audition(struct audition *best, const struct line *line, struct clock clock,
+                     float favour)
+{
+    const struct onset *onset = best->onset;
+    struct line trial = *line;
+
+    if (clock.start < onset->earliest - clock.period ||
+        !record_read(&trial, clock, onset->opened, AUDITION_BYTES, best->scratch))
+        return;
+
+    float late = onset->opened ? (float)MAX((clock.start - onset->at) / clock.period - 1, 0) : 0;
+    float misfit = favour * best->scratch->misfit + LATE_COST * MIN(late, FRAME_BITS);
+    if (misfit < best->misfit)
+        *best = (struct audition){onset, best->scratch, *line, clock, misfit};
+}
+
+bool onset_find(struct line *line, struct onset *onset, struct record *scratch, struct clock *clock)
+{
+    struct audition best = {onset, scratch, .misfit = MISFIT_MOST};
+    struct line synced = *line;
+    float sync = baud_from_sync(&synced, onset->at, clock);
+    double cell = line_cell(line);
+
+    if (sync > PLAIN_SYNC && onset->opened) {
+        *line = synced;
+        return true;
+    }
+    if (sync > 0)
+        audition(&best, &synced, *clock, onset->opened ? SYNC_FAVOUR : 1);
+    edges_read(
+        line, MAX(onset->at - cell, onset->earliest - cell / 2), line_samples(line, REST_SECONDS),
+        line_samples(line, onset->opened ? EDGES_SECONDS : EDGES_SECONDS / 4), &onset->edges);
+    onset->pulse_edges = baud_sync_edge(&onset->edges);
+    if (baud_from_edges(line, &onset->edges, onset->expected, clock))
+        audition(&best, line, *clock, 1);
+    if (baud_from_frames(line, onset->at, onset->opened ? onset->at : onset->expected, clock))
+        audition(&best, line, *clock, isnan(onset->expected) ? 1 : SYNC_FAVOUR);
+    if (best.misfit >= MISFIT_MOST)
+        return false;
+    *line = best.line;
+    *clock = best.clock;
+    return true;
+}

@@ -1,0 +1,279 @@
+#include "codec/atari/decode/pulses.h"
+
+#include "codec/atari/chunk.h"
+#include "codec/atari/decode/code.h"
+#include "codec/atari/decode/piece.h"
+
+enum {
+    PILOT_MIN = 16,
+    SURE_PILOT = 128, /* Fewer equal pulses may be the start of bytes. */
+    BITS_MIN = 192,
+    SQUARE_BITS_MIN = 16,
+    BRIEF_HALF = 7,
+    GLITCH_MAX = 3,
+    PWMC_ENTRY_SIZE = 3,
+    SEARCH_STRIDE = 16, /* Among leftovers, bytes are looked for once in so many pulses. */
+    STRAY_MIN = 256,    /* So many leftovers behind a pilot were bytes. */
+};
+
+#define PILOT_TOLERANCE 0.09f
+#define RESUME_SECONDS                                                                             \
+    2.0 /* Bytes with no pilot, this soon after others, are the rest of them.                      \
+         */
+
+struct parse {
+    const struct burst *burst;
+    struct transcript *transcript; /* NULL while it only looks for bytes. */
+    double frames;                 /* For each unit of length. */
+    int64_t track_end;
+    unsigned flags;
+
+    const float *halves;
+    size_t left; /* How many halves. */
+    double at;   /* The frame where they begin. */
+    float pilot; /* The length of the pulses just before, or 0. */
+    bool lively;
+
+    struct heard piece; /* The one in the making, if it has bytes. */
+    struct buffer bytes, confidence;
+};
+
+static struct pulses rest(const struct parse *p)
+{
+    return (struct pulses){p->halves, p->left / 2};
+}
+
+static void pass(struct parse *p, size_t halves)
+{
+    for (size_t i = 0; i < halves; i++)
+        p->at += p->halves[i] * p->frames;
+    p->halves += halves;
+    p->left -= halves;
+}
+
+static void flush(struct parse *p)
+{
+    struct take *take = &p->piece.take;
+
+    if (p->transcript && (p->bytes.failed || p->confidence.failed))
+        transcript_fail(p->transcript);
+    bool noise = p->piece.kind == PIECE_PWML && !p->burst->square && p->bytes.size < 4 * PILOT_MIN;
+    if (p->transcript && p->bytes.size > 0 && !noise) {
+        take->lead = take->start = MAX(take->start, pieces_end(p->transcript));
+        take->end = MAX(llround(p->at), take->start + 1);
+        transcript_add(p->transcript, &p->piece, buffer_bytes(&p->bytes),
+                       buffer_bytes(&p->confidence));
+        if (p->piece.kind == PIECE_PWML && p->bytes.size > 4 * STRAY_MIN && !p->burst->square)
+            transcript_stray(p->transcript, (struct span){take->start, take->end});
+    }
+    p->bytes.size = p->confidence.size = 0;
+}
+
+/* Makes sure that the piece in the making is of this kind, and has room. */
+static void begin(struct parse *p, enum piece_kind kind, size_t room)
+{
+    if (p->bytes.size > 0 && p->piece.kind == kind && p->bytes.size + room <= CHUNK_MAX_SIZE)
+        return;
+    flush(p);
+    p->piece = (struct heard){
+        .take = {.start = llround(p->at), .level = p->burst->level, .speed = 1},
+        .kind = kind,
+        .measures[PWM_FLAGS] = p->flags,
+    };
+}
+
+/* How many pulses are alike, but for a few, and their mean length. */
+static size_t run_of(struct pulses pulses, float *length)
+{
+    size_t count = 0, like = 0;
+    double sum = 0;
+    float recent = pulses.count > 2 ? pulse_at(pulses, 1) : 0;
+
+    for (size_t i = 0, streak = GLITCH_MAX;
+         i < MIN(pulses.count, UINT16_MAX) && i <= count + 3 * GLITCH_MAX; i++) {
+        float pulse = pulse_at(pulses, i);
+
+        if (fabsf(pulse - recent) > PILOT_TOLERANCE * recent) {
+            streak = 0;
+            continue;
+        }
+        recent += (pulse - recent) / 8;
+        sum += pulse;
+        like++;
+        if (++streak > GLITCH_MAX)
+            count = i + 1;
+    }
+    *length = like > 0 ? (float)(sum / (double)like) : 0;
+    return *length < UINT8_MAX ? count : 0;
+}
+
+static void take_run(struct parse *p, float length, size_t count)
+{
+    uint8_t rounded = (uint8_t)MIN(MAX(lroundf(length), 1), UINT8_MAX);
+    size_t last = p->bytes.size - PWMC_ENTRY_SIZE;
+    struct bytes entries = buffer_bytes(&p->bytes);
+    size_t total = count;
+
+    if (p->piece.kind == PIECE_PWMC && entries.size > 0 && bytes_u8(entries, last) == rounded &&
+        bytes_u16(entries, last + 1) + count <= UINT16_MAX) {
+        total += bytes_u16(entries, last + 1);
+        p->bytes.size = last;
+    } else {
+        begin(p, PIECE_PWMC, PWMC_ENTRY_SIZE);
+    }
+    buffer_u8(&p->bytes, rounded);
+    buffer_u16(&p->bytes, (uint16_t)total);
+    pass(p, 2 * count);
+}
+
+static void take_leftovers(struct parse *p, size_t halves)
+{
+    for (size_t i = 0; i < halves; i++) {
+        begin(p, PIECE_PWML, sizeof(uint16_t));
+        buffer_u16(&p->bytes, (uint16_t)MIN(lroundf(*p->halves), UINT16_MAX));
+        pass(p, 1);
+    }
+}
+
+/* Bytes that have no pilot have lost their start, and those before them their end. */
+static void mark_resumed(struct parse *p)
+{
+    struct transcript *transcript = p->transcript;
+
+    if (p->burst->square && llround(p->burst->start) <= pieces_end(transcript) + 1)
+        return;
+    memset(p->confidence.data, CONFIDENCE_LOST + 1, p->confidence.size);
+    for (size_t i = transcript->blocks.count; i-- > 0;) {
+        struct heard *before = &transcript->blocks.items[i];
+
+        if (before->kind == PIECE_PWMD &&
+            p->at - (double)before->take.end < RESUME_SECONDS * PWM_RATE * p->frames)
+            before->take.cut = true;
+        if (before->kind != PIECE_PWML)
+            break;
+    }
+}
+
+static void take_bytes(struct parse *p, const struct code *code)
+{
+    struct pulses pulses = rest(p);
+    size_t spare = (code->count - code->sync) % 8;
+
+    for (size_t i = 0; i < code->sync; i++)
+        take_run(p, pulse_at(pulses, i), 1);
+    begin(p, PIECE_PWMD, CHUNK_MAX_SIZE);
+    p->piece.measures[PWM_AUX] =
+        (double)(lroundf(code->lengths[0]) | lroundf(code->lengths[1]) << 8);
+    code_read(pulses, code, &p->bytes, &p->confidence);
+    p->lively |= code->lively;
+    if (p->transcript && p->pilot == 0 && !p->confidence.failed)
+        mark_resumed(p);
+    pass(p, 2 * (code->count - code->sync - spare));
+
+    /* Some systems close with a pulse or two. */
+    float next;
+    bool orderly = p->burst->square || p->left < 2 * 3 || run_of(rest(p), &next) >= PILOT_MIN;
+    p->piece.take.cut =
+        !code_sums_up(buffer_bytes(&p->bytes)) &&
+        (!orderly || spare > 2 || (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
+
+    /* Only turbo systems make their pilot longer than either bit. */
+    if (p->transcript && code->lively)
+        p->transcript->evidence +=
+            (double)p->bytes.size * (p->pilot > 1.1f * code->lengths[1] ? 1 : 0.001);
+    flush(p);
+    p->pilot = 0;
+}
+
+/* Noise can spell a few bytes. */
+static bool is_convincing(const struct parse *p, const struct code *code)
+{
+    if (p->pilot > 0)
+        return true;
+    return code->lively && code->count >= (p->burst->square ? SQUARE_BITS_MIN : BITS_MIN) &&
+           code->variance < code->lengths[0] * code->lengths[0] / 100;
+}
+
+static void parse(struct parse *p)
+{
+    for (size_t leftovers = 0; p->left >= 2 && (p->transcript || !p->lively);) {
+        struct code code;
+        float length;
+        size_t run = run_of(rest(p), &length);
+        bool new_pilot = run >= SURE_PILOT && (p->pilot == 0 || length > 0.9f * p->pilot);
+
+        if (!new_pilot && leftovers % SEARCH_STRIDE == 0 && (p->pilot > 0 || run < PILOT_MIN) &&
+            code_find(rest(p), p->pilot, &code) && is_convincing(p, &code)) {
+            take_bytes(p, &code);
+            leftovers = 0;
+        } else if (run >= (p->burst->square || p->pilot > 0 ? PILOT_MIN : SURE_PILOT / 2)) {
+            take_run(p, length, run);
+            p->pilot = length;
+            leftovers = 0;
+        } else {
+            take_leftovers(p, 2);
+            p->pilot = 0;
+            leftovers++;
+        }
+    }
+    if (p->transcript)
+        take_leftovers(p, p->left);
+    flush(p);
+    buffer_free(&p->bytes);
+    buffer_free(&p->confidence);
+}
+
+/* The two halves of a pulse are equal, which tells with which edge pulses begin. */
+static bool begins_in_mid_pulse(const struct burst *burst)
+{
+    const float *halves = burst->halves.items;
+    double uneven[2] = {0};
+
+    for (size_t i = 1; i + 1 < burst->halves.count; i++)
+        uneven[i % 2] += fabsf(halves[i + 1] - halves[i]) / (halves[i + 1] + halves[i] + 1e-9f);
+    return uneven[1] + 1 < 0.9 * uneven[0];
+}
+
+static bool is_brief(const struct burst *burst)
+{
+    return samples_peak(burst->halves.items, burst->halves.count) < BRIEF_HALF;
+}
+
+bool pulses_are_lively(const struct burst *burst)
+{
+    size_t odd = begins_in_mid_pulse(burst), count = (burst->halves.count - odd) / 2;
+    struct code code;
+
+    return count >= PILOT_MIN &&
+           code_find((struct pulses){burst->halves.items + odd, count}, 0, &code) && code.lively &&
+           code.count >= count / 2;
+}
+
+bool pulses_add(const struct burst *burst, struct track *track, struct transcript *transcript)
+{
+    /* A pulse or two may be the start of mark. */
+    if (burst->halves.count == 0 || (burst->halves.count < 8 && is_brief(burst)))
+        return false;
+
+    bool odd = begins_in_mid_pulse(burst);
+    struct parse first = {
+        .burst = burst,
+        .frames = track_rate(track) / PWM_RATE,
+        .track_end = track_span(track).end,
+        .flags = PWMS_MSB_FIRST | (burst->rises != odd ? PWMS_RISING_FIRST : PWMS_FALLING_FIRST),
+        .halves = burst->halves.items,
+        .left = burst->halves.count,
+        .at = burst->start,
+    };
+    pass(&first, odd);
+
+    struct parse second = first;
+    if (!burst->square) {
+        parse(&first);
+        if (!first.lively)
+            return false;
+    }
+    second.transcript = transcript;
+    parse(&second);
+    return true;
+}
