@@ -15,22 +15,17 @@ void chain_pack(const struct program *program, size_t address, struct buffer *ou
     buffer_append(out, program->tail);
 }
 
-struct bytes chain_quoted(struct reader *body)
-{
-    size_t inside = bytes_find(bytes_from(reader_rest(body), 1), BYTES("\""));
-
-    return reader_take(body, inside == NOT_FOUND ? reader_left(body) : inside + 2);
-}
-
-struct bytes chain_data(struct reader *body)
+struct bytes chain_take_text(struct reader *body, enum chain_text kind, bool zero_ends)
 {
     size_t start = body->at;
+    bool quoted = false;
 
-    while (reader_left(body) && reader_peek(body) != ':') {
-        if (reader_peek(body) == '"')
-            chain_quoted(body);
-        else
-            reader_u8(body);
+    while (reader_left(body) && !(zero_ends && reader_peek(body) == 0)) {
+        if (kind == CHAIN_DATA && !quoted && reader_peek(body) == ':')
+            break;
+        quoted ^= reader_u8(body) == '"';
+        if (kind == CHAIN_STRING && !quoted)
+            break;
     }
     return bytes_slice(body->bytes, start, body->at - start);
 }

@@ -12,12 +12,15 @@ enum {
 /* Appends the lines, linked as from `address`, the null link and the tail. */
 void chain_pack(const struct program *program, size_t address, struct buffer *out);
 
-/* Takes a stored string that opens here, quotes and all. */
-struct bytes chain_quoted(struct reader *body);
+enum chain_text {
+    CHAIN_STRING, /* From a quote to the next, both included. */
+    CHAIN_DATA,   /* Up to a colon outside quotes. */
+    CHAIN_REMARK, /* All that is left. */
+};
 
-/* Takes what is stored after DATA, up to a colon outside quotes. */
-struct bytes chain_data(struct reader *body);
+/* Takes stored text. The line's end closes it too, and so does a zero if `zero_ends`. */
+struct bytes chain_take_text(struct reader *body, enum chain_text kind, bool zero_ends);
 
-/* The same from typed text, appended in the machine's characters. */
+/* Takes what is typed after DATA, and appends it in the machine's characters. */
 bool chain_take_data(const struct charset *charset, struct reader *text, struct buffer *body,
                      struct error *error);

@@ -206,7 +206,7 @@ bool charset_take(const struct charset *charset, struct reader *text, struct buf
 bool charset_take_until(const struct charset *charset, struct reader *text, const char *stops,
                         struct buffer *out, struct error *error)
 {
-    while (reader_left(text) && !memchr(stops, reader_peek(text), strlen(stops)))
+    while (reader_left(text) && (reader_peek(text) == 0 || !strchr(stops, reader_peek(text))))
         if (!charset_take(charset, text, out, error))
             return false;
     return true;

@@ -6,6 +6,9 @@
 
 enum { VARIABLE_NAME_MAX = 127, VARIABLE_VALUE_SIZE = 8 };
 
+#define PROBLEM_CUT_SHORT   "damaged: it ends before its last line does"
+#define PROBLEM_BROKEN_LINE "damaged: a line is broken"
+
 struct program_line {
     uint16_t number;
     struct bytes body; /* Its tokens, less all that depends on where the line lies. */

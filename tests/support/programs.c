@@ -11,13 +11,14 @@ enum { DEEPEST = 3 };
  */
 static const char *const msx_rules[] = {
     "L@S|@S:@S|@S'@t|@S:REM@t|DATA @p,\"@t\",ab:@S|IF @E THEN @S ELSE @J|IF@ETHEN@JELSE@S",
-    "SCLS|@V=@E|PRINT @E;\"@t\"|GOTO @J|ON @E GOSUB @J,@J|FOR I=@E TO @E|CALL MUSIC(@E)|_FORMAT(1)|"
-    "DEFINT A-Z|LOCATE@E,@E|RESTORE@J|OPEN\"@t\" AS 1",
+    ("SCLS|@V=@E|PRINT @E;\"@t\"|GOTO @J|ON @E GOSUB @J,@J|FOR I=@E TO @E|CALL "
+     "MUSIC(@E)|_FORMAT(1)|"
+     "DEFINT A-Z|LOCATE@E,@E|RESTORE@J|OPEN\"@t\" AS 1"),
     "E@N|@V|@E+@E|(@E)|SIN(@E)|@E AND @E|-@E|@E\\@E|@E<>@E|LEN(MID$(\"@t\",@E))|@V^@E",
     "VA|B2|Z9%|X(@E)|K#",
     "J@p|@p@d0|@p@d@d@d|65529|0",
-    "N@d|@p@d|@p@d@d|@p@d@d@d|@p@d@d@d@d@d!|@p.@d@p|.0@p|@p.@d@d@d@d@d@d@d@d@pE+20|&H@p@dF|&O17|"
-    "@p@d@d@d@d@d@d@d#|@p.@d@p#|@p.@pE-1@d|@pE+3@d|&B101",
+    ("N@d|@p@d|@p@d@d|@p@d@d@d|@p@d@d@d@d@d!|@p.@d@p|.0@p|@p.@d@d@d@d@d@d@d@d@pE+20|&H@p@dF|&O17|"
+     "@p@d@d@d@d@d@d@d#|@p.@d@p#|@p.@pE-1@d|@pE+3@d|&B101"),
     NULL,
 };
 
@@ -32,9 +33,9 @@ static const char *const mc1000_rules[] = {
 
 static const char *const atari_rules[] = {
     "L@S|@S:@S|@S:REM -@t|DATA 1,@t|IF @E THEN @N|IF @E THEN @S",
-    "SEND |@V=@E|LET @W=@T|PRINT @E;@T,|? #@N;@T|GOTO @E|GO TO @N|ON @E GOSUB @N,@N|NEXT I|"
-    "FOR I=@E TO @E STEP @N|DIM X(@N,@N),A$(@E)|INPUT #@N,A,B$|OPEN #@N,@N,@N,@T|RESTORE |"
-    "SOUND @N,@N,@N,@E|LIST @T,@N|NOTE #@N,A,@V|LOCATE @N,@N,A|RUN @T|LPRINT ;@T",
+    ("SEND |@V=@E|LET @W=@T|PRINT @E;@T,|? #@N;@T|GOTO @E|GO TO @N|ON @E GOSUB @N,@N|NEXT I|"
+     "FOR I=@E TO @E STEP @N|DIM X(@N,@N),A$(@E)|INPUT #@N,A,B$|OPEN #@N,@N,@N,@T|RESTORE |"
+     "SOUND @N,@N,@N,@E|LIST @T,@N|NOTE #@N,A,@V|LOCATE @N,@N,A|RUN @T|LPRINT ;@T"),
     "E@N|@V|@E+@E|(@E)|SIN(@E)|@E AND @E|-@E| NOT @E|@E<=@E|@T<>@T|LEN(@T)|USR(@E,@N)",
     "VA|B2|TOTAL|X(@E)|X(@N,@E)",
     "WA$|B$(@E)|NAME$(@N,@E)",

@@ -128,7 +128,7 @@ static bool unpack_lines(struct bytes lines, struct program *program)
             return false;
     }
     if (reader.overrun)
-        program_flag(program, "damaged: it ends before its last line does");
+        program_flag(program, PROBLEM_CUT_SHORT);
     program->tail = reader_rest(&reader);
     return true;
 }

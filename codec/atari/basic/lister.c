@@ -3,8 +3,6 @@
 #include "codec/atari/basic/tokens.h"
 #include "codec/text/scan.h"
 
-#define BROKEN "damaged: a line is broken"
-
 struct lister {
     const struct program *program;
     struct buffer *out;
@@ -91,7 +89,7 @@ static void list_operands(struct lister *lister, uint8_t statement, struct reade
         list_operand(lister, token, operands);
     }
     if (operands->overrun)
-        flag(lister, BROKEN);
+        flag(lister, PROBLEM_BROKEN_LINE);
     if (needs_then)
         flag(lister, ATARI_OTHER_DIALECT);
 }
@@ -128,7 +126,7 @@ const char *atari_list(const struct program *program, struct bytes body, struct 
         size_t end = reader_u8(&line), start = ATARI_LINE_HEAD_SIZE + line.at;
 
         if (end <= start || end - start > reader_left(&line)) {
-            flag(&lister, BROKEN);
+            flag(&lister, PROBLEM_BROKEN_LINE);
             end = start + reader_left(&line);
         }
         if (end > start)

@@ -211,8 +211,9 @@ static bool match_end(struct parser *parser, uint8_t last_symbol)
         return true;
     skip_blanks(parser);
     parser->line_ended = !reader_left(&parser->text);
-    return match_within_bounds(parser, parser->line_ended ? OP_END_OF_LINE : OP_COLON,
-                               parser->line_ended ? OP_END_OF_LINE : OP_COLON);
+
+    uint8_t token = parser->line_ended ? OP_END_OF_LINE : OP_COLON;
+    return match_within_bounds(parser, token, token);
 }
 
 static bool match(struct parser *parser, const uint8_t *pattern, bool is_statement)

@@ -41,7 +41,7 @@ static bool unpack(struct bytes content, struct program *program)
             return false;
     }
     if (reader.overrun)
-        program_flag(program, "damaged: it ends before its last line does");
+        program_flag(program, PROBLEM_CUT_SHORT);
     program->tail = reader_rest(&reader);
     return true;
 }
@@ -71,11 +71,11 @@ static const char *list(const struct program *program, struct bytes body, struct
             reader_u8(&line);
             buffer_printf(out, " %s ", keyword);
             if (byte == MC1000_DATA)
-                charset_show(&charset, chain_data(&line), out);
+                charset_show(&charset, chain_take_text(&line, CHAIN_DATA, false), out);
             else if (mc1000_starts_remark(byte))
-                charset_show(&charset, reader_take(&line, reader_left(&line)), out);
+                charset_show(&charset, chain_take_text(&line, CHAIN_REMARK, false), out);
         } else if (byte == '"') {
-            charset_show(&charset, chain_quoted(&line), out);
+            charset_show(&charset, chain_take_text(&line, CHAIN_STRING, false), out);
         } else if (needs_escape(line)) {
             charset_show_escape(&charset, reader_u8(&line), out);
         } else {

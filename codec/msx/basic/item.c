@@ -1,34 +1,14 @@
 #include "codec/msx/basic/item.h"
 
 #include "codec/msx/basic/tokens.h"
-
-/* Takes text up to the line's end or, unless that is 0, a `stop` outside quotes. */
-static struct bytes take_text(struct reader *line, uint8_t stop)
-{
-    size_t start = line->at;
-    bool quoted = false;
-
-    while (reader_peek(line) != 0 && (quoted || reader_peek(line) != stop))
-        quoted ^= reader_u8(line) == '"';
-    return bytes_slice(line->bytes, start, line->at - start);
-}
-
-static struct bytes take_string(struct reader *line)
-{
-    size_t start = line->at;
-
-    reader_u8(line);
-    while (reader_peek(line) != 0 && reader_u8(line) != '"')
-        continue;
-    return bytes_slice(line->bytes, start, line->at - start);
-}
+#include "codec/text/chain.h"
 
 struct msx_item msx_take_item(struct reader *line)
 {
     struct msx_item item = {.operand = BYTES(""), .text = BYTES("")};
 
     if (reader_peek(line) == '"')
-        item.text = take_string(line);
+        item.text = chain_take_text(line, CHAIN_STRING, true);
     else if (reader_accept(line, BYTES(MSX_STORED_APOSTROPHE)))
         item.token = MSX_APOSTROPHE;
     else if (reader_accept(line, BYTES(MSX_STORED_ELSE)))
@@ -39,9 +19,9 @@ struct msx_item msx_take_item(struct reader *line)
     if (item.token == MSX_FUNCTION && reader_peek(line) != 0)
         item.token = item.token << 8 | reader_u8(line);
     else if (item.token == MSX_REM || item.token == MSX_APOSTROPHE)
-        item.text = take_text(line, 0);
+        item.text = chain_take_text(line, CHAIN_REMARK, true);
     else if (item.token == MSX_DATA)
-        item.text = take_text(line, ':');
+        item.text = chain_take_text(line, CHAIN_DATA, true);
     else
         item.operand = reader_take(line, msx_operand_size((uint8_t)item.token));
     return item;

@@ -72,7 +72,7 @@ bool msx_unpack(struct bytes content, struct program *program)
             return false;
     }
     if (reader.overrun)
-        program_flag(program, "damaged: it ends before its last line does");
+        program_flag(program, PROBLEM_CUT_SHORT);
     if (stale || program->address < MSX_PROGRAM_START)
         program->address = MSX_PROGRAM_START;
     program->tail = reader_rest(&reader);

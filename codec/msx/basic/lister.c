@@ -42,5 +42,5 @@ const char *msx_list(const struct program *program, struct bytes body, struct bu
         problem = problem ? problem : found;
         charset_show(&msx_charset, item.text, out);
     }
-    return line.overrun || reader_left(&line) ? "damaged: a line is broken" : problem;
+    return line.overrun || reader_left(&line) ? PROBLEM_BROKEN_LINE : problem;
 }

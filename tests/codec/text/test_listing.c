@@ -6,32 +6,28 @@
 
 #define MSX (&msx_machine)
 
-#define EACH_MACHINE(machine)                                                                      \
-    for (const struct machine *const *machine = machines; *(machine); (machine)++)
-
 TEST(a_program_goes_to_text_and_back)
 {
-    EACH_MACHINE(machine)
-    for (uint64_t seed = 0; seed < 150; seed++) {
-        struct buffer text = {0}, content = {0}, listed = {0};
+    for (const struct machine *const *machine = machines; *machine; machine++)
+        for (uint64_t seed = 0; seed < 150; seed++) {
+            struct buffer text = {0}, content = {0}, listed = {0};
 
-        programs_random_listing(&(struct random){seed}, *machine, 20, &text);
-        programs_store(*machine, BYTES(""), buffer_bytes(&text), &content);
-        assert_true(programs_show(*machine, buffer_bytes(&content), &listed));
-        assert_string_equal(buffer_text(&listed), buffer_text(&text));
-        assert_saved_as(*machine, BYTES(""), buffer_text(&listed), buffer_bytes(&content));
-        assert_true(listing_recognise(*machine, buffer_bytes(&text)));
-        assert_false(listing_recognise(*machine, buffer_bytes(&content)));
-        buffer_free(&text);
-        buffer_free(&content);
-        buffer_free(&listed);
-    }
+            programs_random_listing(&(struct random){seed}, *machine, 20, &text);
+            programs_store(*machine, BYTES(""), buffer_bytes(&text), &content);
+            assert_true(programs_show(*machine, buffer_bytes(&content), &listed));
+            assert_string_equal(buffer_text(&listed), buffer_text(&text));
+            assert_saved_as(*machine, BYTES(""), buffer_text(&listed), buffer_bytes(&content));
+            assert_true(listing_recognise(*machine, buffer_bytes(&text)));
+            assert_false(listing_recognise(*machine, buffer_bytes(&content)));
+            buffer_free(&text);
+            buffer_free(&content);
+            buffer_free(&listed);
+        }
 }
 
 TEST(every_prefix_of_one_listing_can_be_saved_over_another)
 {
-    EACH_MACHINE(machine)
-    {
+    for (const struct machine *const *machine = machines; *machine; machine++) {
         struct random random = {7};
         struct buffer first = {0}, second = {0}, old = {0}, prefix = {0};
 
@@ -53,19 +49,20 @@ TEST(every_prefix_of_one_listing_can_be_saved_over_another)
 
 TEST(the_laws_hold_with_a_byte_changed)
 {
-    EACH_MACHINE(machine)
-    for (uint64_t seed = 0; seed < 400; seed++) {
-        struct random random = {seed};
-        struct buffer inputs[2] = {0};
+    for (const struct machine *const *machine = machines; *machine; machine++)
+        for (uint64_t seed = 0; seed < 400; seed++) {
+            struct random random = {seed};
+            struct buffer inputs[2] = {0};
 
-        programs_random_listing(&random, *machine, 4, &inputs[0]);
-        programs_store(*machine, BYTES(""), buffer_bytes(&inputs[0]), &inputs[1]);
-        for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-            inputs[i].data[random_next(&random) % inputs[i].size] = (uint8_t)random_next(&random);
-            programs_check_laws(*machine, buffer_bytes(&inputs[i]));
-            buffer_free(&inputs[i]);
+            programs_random_listing(&random, *machine, 4, &inputs[0]);
+            programs_store(*machine, BYTES(""), buffer_bytes(&inputs[0]), &inputs[1]);
+            for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+                inputs[i].data[random_next(&random) % inputs[i].size] =
+                    (uint8_t)random_next(&random);
+                programs_check_laws(*machine, buffer_bytes(&inputs[i]));
+                buffer_free(&inputs[i]);
+            }
         }
-    }
 }
 
 TEST(lines_take_their_place_by_number)
@@ -103,8 +100,7 @@ TEST(a_program_that_cannot_be_edited_is_replaced_whole)
 
 TEST(mistakes_are_told_with_their_line)
 {
-    EACH_MACHINE(machine)
-    {
+    for (const struct machine *const *machine = machines; *machine; machine++) {
         assert_refused(*machine, BYTES("1 END\r\n\r\nEND\r\n"), EBADMSG, "line 3: no line number");
         assert_refused(*machine, BYTES("7 END\n8 END\n7 END\n"), EBADMSG,
                        "line 3 (BASIC line 7): the number is used twice, first in line 1");
@@ -117,8 +113,7 @@ TEST(mistakes_are_told_with_their_line)
 
 TEST(a_line_or_a_program_can_be_too_large)
 {
-    EACH_MACHINE(machine)
-    {
+    for (const struct machine *const *machine = machines; *machine; machine++) {
         struct buffer text = {0};
 
         buffer_printf(&text, "1 REM %0300d", 0);
@@ -144,8 +139,7 @@ TEST(variables_count_towards_the_size)
 
 TEST(text_is_told_from_tokens_and_from_other_bytes)
 {
-    EACH_MACHINE(machine)
-    {
+    for (const struct machine *const *machine = machines; *machine; machine++) {
         assert_true(listing_recognise(*machine, BYTES("PRINT 1\n")));
         assert_true(listing_recognise(*machine, BYTES("\xff\xfe"
                                                       "1\0 \0A\0\n\0")));
@@ -211,20 +205,20 @@ TEST(a_text_file_refuses_what_it_cannot_hold)
 
 TEST(every_byte_has_one_spelling)
 {
-    EACH_MACHINE(machine)
-    for (unsigned pair = 0; pair <= UINT16_MAX; pair += pair < 0x200 ? 1 : 37) {
-        const struct charset *charset = (*machine)->dialect->charset;
-        const uint8_t bytes[] = {(uint8_t)(pair >> 8), (uint8_t)pair};
-        struct buffer text = {0}, back = {0};
-        struct error error;
+    for (const struct machine *const *machine = machines; *machine; machine++)
+        for (unsigned pair = 0; pair <= UINT16_MAX; pair += pair < 0x200 ? 1 : 37) {
+            const struct charset *charset = (*machine)->dialect->charset;
+            const uint8_t bytes[] = {(uint8_t)(pair >> 8), (uint8_t)pair};
+            struct buffer text = {0}, back = {0};
+            struct error error;
 
-        charset_show(charset, (struct bytes){bytes, 2}, &text);
-        struct reader reader = reader_on(buffer_bytes(&text));
-        assert_ok(charset_take_until(charset, &reader, "", &back, &error), &error);
-        assert_bytes_equal(buffer_bytes(&back), ((struct bytes){bytes, 2}));
-        buffer_free(&text);
-        buffer_free(&back);
-    }
+            charset_show(charset, (struct bytes){bytes, 2}, &text);
+            struct reader reader = reader_on(buffer_bytes(&text));
+            assert_ok(charset_take_until(charset, &reader, "", &back, &error), &error);
+            assert_bytes_equal(buffer_bytes(&back), ((struct bytes){bytes, 2}));
+            buffer_free(&text);
+            buffer_free(&back);
+        }
 }
 
 int main(void)
