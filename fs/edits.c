@@ -133,15 +133,23 @@ static bool succeeded(struct tape *tape)
 struct tape *notation_edit(const struct subject *subject, struct bytes bytes, struct buffer *notes,
                            struct error *error)
 {
+    const struct notation *notation = subject->tape->machine->notation;
+    struct tape *tape = notation->edit(subject->tape, bytes, error);
+
+    /* This is what `failing-command >tape.hex` leaves, and it mustn't wipe the tape. */
     (void)notes;
-    return subject->tape->machine->notation->edit(subject->tape, bytes, error);
+    if (!tape || tape->blocks.count > 0 || notation->recognise(bytes))
+        return tape;
+    tape_release(tape);
+    error_set(error, EBADMSG, "line 1, column 1: expected the heading, but the text is empty");
+    return NULL;
 }
 
 bool notation_admits(const struct subject *subject, struct bytes bytes, bool thorough,
                      struct error *error)
 {
     return !thorough || !is_whole_lines(bytes) ||
-           succeeded(notation_edit(subject, bytes, NULL, error));
+           succeeded(subject->tape->machine->notation->edit(subject->tape, bytes, error));
 }
 
 struct tape *block_edit(const struct subject *subject, struct bytes bytes, struct buffer *notes,

@@ -310,8 +310,8 @@ void handle_release(struct mount *mount, struct handle *handle)
     struct node *node = handle->node;
     struct error error;
 
-    if (handle->pending && node_view(node) &&
-        !(mount_catch_up(mount, &error) && commit(mount, node, &error)))
+    bool caught_up = mount_catch_up(mount, &error);
+    if (handle->pending && node_view(node) && !(caught_up && commit(mount, node, &error)))
         mount_log(mount, node->entry->folder, node->entry->name, &error);
     handle_cancel(mount, handle);
 }

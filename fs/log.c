@@ -1,6 +1,7 @@
 #include "fs/log.h"
 
 #include "codec/tape/limits.h"
+#include "codec/tape/printable.h"
 #include "fs/stamp.h"
 #include "fs/terminal.h"
 
@@ -33,15 +34,17 @@ static void append(struct log *log, const char *line)
 
 void log_line(struct log *log, const char *format, ...)
 {
-    struct buffer room = {0};
+    struct buffer room = {0}, image = {0};
     va_list arguments;
 
     va_start(arguments, format);
     const char *line = terminal_compose(&room, format, arguments);
     va_end(arguments);
 
-    syslog(LOG_WARNING, "%s", line);
     append(log, line);
+    printable_append(&image, bytes_of(log->image));
+    syslog(LOG_WARNING, "%s: %s", buffer_text(&image), line);
+    buffer_free(&image);
     buffer_free(&room);
 }
 

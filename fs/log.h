@@ -1,4 +1,4 @@
-/* tape.log, each line of which also goes to syslog. Zeroed, it is empty and ready. */
+/* tape.log, each line of which also goes to syslog. */
 #pragma once
 
 #include "codec/base/buffer.h"
@@ -6,6 +6,7 @@
 #include <time.h>
 
 struct log {
+    const char *image; /* Its name tells mounts apart in syslog. */
     struct buffer text;
     struct timespec changed;
 };

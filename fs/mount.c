@@ -71,7 +71,7 @@ static bool furnish(struct mount *mount, struct error *error)
 bool mount_open(struct mount *mount, const struct options *options, struct buffer *notes,
                 struct error *error)
 {
-    *mount = (struct mount){.options = options};
+    *mount = (struct mount){.options = options, .log.image = options->image};
     roster_init(&mount->files, &views[VIEW_FILE]);
     roster_init(&mount->blocks, &views[VIEW_BLOCK]);
     for (const struct view *view = views; view < views + VIEW_COUNT; view++)

@@ -68,6 +68,10 @@ static bool rename_file(struct mount *mount, struct node *node, struct item *fil
     struct entry *source = node->entry;
     bool was_scratch = !source->view;
 
+    for (const struct entry *entry = file->home; entry; entry = entry->sibling)
+        if (entry != source && entry_is_being_written(entry))
+            return FAIL(error, EBUSY, "%s is open for writing, and would lose its name",
+                        entry->name);
     if (file->present && !change_name(mount, file, item_name(other), error))
         return false;
     if (node->backup_of)

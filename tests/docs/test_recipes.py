@@ -17,8 +17,8 @@ vim() { command vim -es -u NONE -c '%s/OLD/NEW/' -c wq "$@"; }
 def test_the_recipes_do_what_they_say(mount, need, tmp_path):
     need("sox", "vim", "setfattr")
     game = msx_code(noise(300))
-    menu = msx_program([(10, b'\x91"OLD"')])
-    tape = msx_tape(msx_basic(b"MENU", menu), msx_binary(b"GAME", game))
+    menu = msx_program({10: b'\x91"OLD"'})
+    tape = msx_tape(msx_basic("MENU", menu), msx_binary("GAME", game))
     (tmp_path / "deck.wav").write_bytes((mount(tape) / "tape.wav").read_bytes())
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/recipes.md").read_text(), re.DOTALL)
 

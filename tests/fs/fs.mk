@@ -4,4 +4,4 @@ PYTEST ?= /usr/bin/python3 -B -m pytest
 .PHONY: mount-test
 
 mount-test: $(PROGRAMS)
-	BUILD=$(BUILD) CORPUS=$(CORPUS) $(PYTEST) -q tests/fs $(PYTEST_FLAGS)
+	BUILD=$(BUILD) CORPUS=$(CORPUS) $(PYTEST) -q tests/fs tests/docs $(PYTEST_FLAGS)
