@@ -89,7 +89,7 @@ static bool is_latin1(const struct charset *charset, struct bytes text, bool eol
         uint8_t before = i > 0 ? bytes_u8(text, i - 1) : 0, after = bytes_u8(text, i + 1);
 
         if (byte >= LATIN1_LOWER)
-            votes += is_letter(before) || is_lower(after) ? 2 : -1;
+            votes += is_lower(before) || is_lower(after) ? 2 : -1;
         else if (byte >= LATIN1_UPPER)
             votes += charset_has(charset, byte) && (is_letter(before) || is_letter(after)) ? 2 : -2;
         else if (byte == NO_BREAK_SPACE && (i == 0 || before == '\n'))

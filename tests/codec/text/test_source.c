@@ -73,7 +73,7 @@ TEST(every_unicode_encoding_is_read_even_with_a_stray_closing_byte)
 TEST(other_bytes_are_the_machines_own_characters)
 {
     assert_relisted(MSX, NEW, BYTES("1 'Mart\xa1nez \1A\x9b\r\n"), "1 'Martínez ☺¢\n", "");
-    assert_relisted(MSX, NEW, BYTES("1 '\xdbTITLE\xdb 2\xe3"), "1 '█TITLE█ 2π\n", "");
+    assert_relisted(MSX, NEW, BYTES("1 '\xdbTITLE\xdb X\xe3"), "1 '█TITLE█ Xπ\n", "");
     assert_relisted(MSX, NEW, BYTES("1 ?\"5\x9b\""), "1 PRINT\"5¢\"\n", "");
     assert_relisted(ATARI, NEW, BYTES("1 ?\"\r\n\x1a\0\xd3\xf4op\"\x9b"),
                     "1 ? \"▔◣└♥{inv:St}op\"\n", "");
