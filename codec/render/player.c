@@ -3,7 +3,7 @@
 #include <sys/param.h>
 
 /* Samples are copied in whole strides. What runs over is covered by the sound that follows. */
-enum { STRIDE = 32 };
+enum { STRIDE = 32, STAMP_SIZE = 128, UNSTAMPED = 2 };
 
 #define HOT static inline __attribute__((always_inline))
 
@@ -24,7 +24,10 @@ static instant length_of(struct player *player, unsigned length, unsigned per_se
 
 static uint64_t turn_in(uint64_t step, instant length)
 {
-    return step * instant_floor(length) + instant_floor((instant)step * (uint64_t)length);
+    uint64_t turn = step * instant_floor(length) + instant_floor((instant)step * (uint64_t)length);
+
+    /* Whole cycles fall short of a whole turn only as `step` was rounded down. */
+    return turn > UINT64_MAX - ROW_FRAMES ? 0 : turn;
 }
 
 /* Whether sound from the needle on, for `length`, touches a frame of the window. */
@@ -237,24 +240,103 @@ static struct needle pass_bytes(struct needle needle, const struct coding *codin
                                needle.phase + strokes[0].turn * zeros + strokes[1].turn * ones};
 }
 
+/* Draws bits as framed() gives them. */
+HOT void draw_bits(const struct player *player, struct player *local, enum level pulse,
+                   const struct stroke strokes[2], unsigned bits)
+{
+    if (pulse)
+        for (; bits > 1; bits >>= 1)
+            draw_pulse(player, local, pulse, strokes[bits & 1].length);
+    else
+        for (; bits > 1; bits >>= 1)
+            draw_tone(player, local, bits & 1, &strokes[bits & 1]);
+}
+
 /* Inlined for each `width`, which is the palette's. */
-HOT void draw_bytes(const struct player *player, unsigned width, const struct coding *coding,
-                    const struct stroke strokes[2], struct bytes bytes)
+HOT void draw_bytes_of(struct player *player, unsigned width, const struct coding *coding,
+                       const struct stroke strokes[2], struct bytes bytes)
 {
     struct player local = *player;
     enum level pulse = coding->pulse;
 
     local.palette.width = width;
-    for (size_t i = 0; i < bytes.size && instant_floor(local.needle.time) < local.window.end; i++) {
-        unsigned bits = framed(coding, bytes.data[i]);
+    for (size_t i = 0; i < bytes.size && instant_floor(local.needle.time) < local.window.end; i++)
+        draw_bits(player, &local, pulse, strokes, framed(coding, bytes.data[i]));
+    player->needle = local.needle;
+}
 
-        if (pulse)
-            for (; bits > 1; bits >>= 1)
-                draw_pulse(player, &local, pulse, strokes[bits & 1].length);
-        else
-            for (; bits > 1; bits >>= 1)
-                draw_tone(player, &local, bits & 1, &strokes[bits & 1]);
+static void draw_bytes(struct player *player, const struct coding *coding,
+                       const struct stroke strokes[2], struct bytes bytes)
+{
+    if (player->palette.width == 1)
+        draw_bytes_of(player, 1, coding, strokes, bytes);
+    else
+        draw_bytes_of(player, 2, coding, strokes, bytes);
+}
+
+/* At the default rates a bit is a whole number of frames and cycles, so all its like are alike. */
+struct stamps {
+    _Alignas(16) uint8_t bytes[2][STAMP_SIZE];
+    size_t sizes[2];
+};
+
+/* False if the bits that follow the needle differ from place to place. */
+static bool cut_stamps(const struct player *player, enum level pulse,
+                       const struct stroke strokes[2], struct stamps *stamps)
+{
+    uint64_t first =
+        pulse ? instant_floor(player->needle.time) : instant_round(player->needle.time);
+
+    for (unsigned bit = 0; bit < 2; bit++) {
+        instant length = strokes[bit].length * (pulse ? 2 : 1);
+        struct player local = *player;
+
+        stamps->sizes[bit] = instant_floor(length) * player->palette.width;
+        if ((uint64_t)length != 0 || length == 0 || stamps->sizes[bit] > STAMP_SIZE ||
+            (!pulse && strokes[bit].turn != 0))
+            return false;
+        local.window = (struct window){first, first + instant_floor(length), stamps->bytes[bit]};
+        draw_bits(&local, &local, pulse, strokes, 2 | bit);
     }
+    return true;
+}
+
+/* Inlined for each `size`, which no stamp is over. */
+HOT void press_stamps(const struct stamps *stamps, size_t size, const struct coding *coding,
+                      struct bytes bytes, uint8_t *restrict out)
+{
+    for (size_t i = 0; i < bytes.size; i++)
+        for (unsigned bits = framed(coding, bytes.data[i]); bits > 1; bits >>= 1) {
+            memcpy(out, stamps->bytes[bits & 1], size);
+            out += stamps->sizes[bits & 1];
+        }
+}
+
+/* Draws as many of the bytes as are sure to fit, but never the last, and returns the rest. */
+static struct bytes stamp_bytes(struct player *player, const struct coding *coding,
+                                const struct stroke strokes[2], struct bytes bytes)
+{
+    uint64_t first =
+        coding->pulse ? instant_floor(player->needle.time) : instant_round(player->needle.time);
+    struct stamps stamps = {0};
+
+    if (bytes.size < 2 || first < player->window.first || first >= player->window.end ||
+        !cut_stamps(player, coding->pulse, strokes, &stamps))
+        return bytes;
+
+    size_t longest = MAX(stamps.sizes[0], stamps.sizes[1]);
+    size_t room = (player->window.end - first) * player->palette.width;
+    size_t fitting = (room - MIN(room, STAMP_SIZE)) / (longest * bits_per_byte(coding));
+    struct bytes run = bytes_slice(bytes, 0, MIN(fitting, bytes.size - 1));
+
+    if (longest <= STAMP_SIZE / 4)
+        press_stamps(&stamps, STAMP_SIZE / 4, coding, run, frame_at(player, first));
+    else if (longest <= STAMP_SIZE / 2)
+        press_stamps(&stamps, STAMP_SIZE / 2, coding, run, frame_at(player, first));
+    else
+        press_stamps(&stamps, STAMP_SIZE, coding, run, frame_at(player, first));
+    player->needle = pass_bytes(player->needle, coding, strokes, run);
+    return bytes_from(bytes, run.size);
 }
 
 void play_bytes(struct player *player, const struct coding *coding, struct bytes bytes)
@@ -278,10 +360,11 @@ void play_bytes(struct player *player, const struct coding *coding, struct bytes
                 bytes = bytes_from(bytes, size);
             }
         }
-        if (player->palette.width == 1)
-            draw_bytes(player, 1, coding, strokes, bytes);
-        else
-            draw_bytes(player, 2, coding, strokes, bytes);
+
+        /* The first bytes may straddle the window's edge, and they blend with what came before. */
+        draw_bytes(player, coding, strokes, bytes_slice(bytes, 0, UNSTAMPED));
+        bytes = stamp_bytes(player, coding, strokes, bytes_from(bytes, UNSTAMPED));
+        draw_bytes(player, coding, strokes, bytes);
     }
     player->needle = after;
 }
