@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "codec/base/io.h"
+#include "codec/decode/decode.h"
 #include "codec/recording/splice/mix.h"
 #include "codec/recording/splice/outlet.h"
 #include "codec/recording/splice/playback.h"
@@ -98,6 +99,35 @@ static bool make_plan(struct plan *plan, const struct reel *reel, const struct t
            plan_lay_out(plan, reel->audio, sound, notes, error);
 }
 
+/* With no signal left, hiss or speech would make a later mount refuse the recording. */
+static bool note_emptiness(int fd, const struct tape *tape, struct buffer *notes,
+                           struct error *error)
+{
+    struct decode_options options = {.machine = tape->machine};
+    struct buffer ignored = {0};
+    struct tape *heard = decode_recording(fd, &options, &ignored, error);
+
+    if (!heard)
+        buffer_printf(notes, "no tape signal is left, only other sound: unless a file is added, "
+                             "the recording won't mount again\n");
+    buffer_free(&ignored);
+    tape_release(heard);
+    return heard || error->code == EBADMSG;
+}
+
+static bool add_notes(const struct plan *plan, int fd, struct buffer *notes, struct error *error)
+{
+    const struct survey *survey = &plan->old.tape->survey;
+
+    parts_note_losses(&plan->wanted, plan->old.tape, notes);
+    for (unsigned channel = 0; channel < survey->channels; channel++)
+        if (channel != survey->channel && plan->channels.gains[channel] != 0)
+            buffer_printf(notes, "channel %u carries the same tape, and is changed with it\n",
+                          channel + 1);
+    return (plan->wanted.count > 0 || note_emptiness(fd, plan->wanted.tape, notes, error)) &&
+           buffer_ok(notes, error);
+}
+
 struct tape *splice_write(int from, const struct tape *stored, const struct tape *wanted,
                           const struct sound *sound, int to, struct buffer *notes,
                           struct error *error)
@@ -111,10 +141,11 @@ struct tape *splice_write(int from, const struct tape *stored, const struct tape
         make_plan(&plan, &reel, stored, wanted, sound, notes, error) &&
         mix_write(&plan, &reel, error))
         tape = playback_check(&plan, to, notes, error);
-    if (tape)
-        parts_note_losses(&plan.wanted, stored, notes);
-    else
+    if (!tape || !add_notes(&plan, to, notes, error)) {
+        tape_release(tape);
+        tape = NULL;
         notes->size = noted;
+    }
     plan_free(&plan);
     reel_close(&reel);
     return tape;

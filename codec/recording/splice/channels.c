@@ -1,5 +1,7 @@
 #include "codec/recording/splice/channels.h"
 
+#include <math.h>
+
 #include "codec/decode/decode.h"
 #include "codec/recording/splice/edges.h"
 
@@ -10,7 +12,8 @@ enum {
     SKEW_MS = 5,
 };
 
-static const float CROSSTALK = 0.1f; /* Any fainter, the tape has only leaked into a channel. */
+static const float CROSSTALK = 0.2f; /* Any fainter, the tape has only leaked into a channel. */
+static const double OTHER_SOUND_DB = 1.5;
 
 bool channels_hear(int fd, const struct machine *machine, unsigned channel, struct span span,
                    struct tape **heard, struct error *error)
@@ -23,7 +26,19 @@ bool channels_hear(int fd, const struct machine *machine, unsigned channel, stru
     return *heard || error->code == EBADMSG;
 }
 
-/* Sets `*gain` if the channel has the start of the same block in the same place. */
+/* How much louder a span is in one survey than in another, on average. */
+static double louder_db(const struct survey *survey, const struct survey *than, struct span span)
+{
+    size_t first = howmany(span.start, survey->level_frames), end = span.end / survey->level_frames;
+    double sum = 0;
+
+    for (size_t i = first; i < end; i++)
+        sum +=
+            bytes_u8(buffer_bytes(&than->levels), i) - bytes_u8(buffer_bytes(&survey->levels), i);
+    return first < end ? sum / (double)(end - first) : 0;
+}
+
+/* Sets `*gain` if the channel has the start of the same block in the same place, and no more. */
 static bool listen_for(int fd, const struct tape *tape, const struct part *part, unsigned channel,
                        float *gain, struct error *error)
 {
@@ -38,11 +53,16 @@ static bool listen_for(int fd, const struct tape *tape, const struct part *part,
         return false;
     for (size_t i = 0; heard && i < heard->blocks.count; i++) {
         const struct take *take = &heard->takes.items[i];
+        struct span both = {span.start, MIN(span.end, own->end)};
 
-        if (llabs(take->start - own->start) <= frames_in(SKEW_MS, rate) && own->level > 0 &&
-            take->level > own->level * CROSSTALK &&
-            bytes_start_with(tape_payload(heard, i), opening))
-            *gain = (take->inverted == own->inverted ? take->level : -take->level) / own->level;
+        if (llabs(take->start - own->start) > frames_in(SKEW_MS, rate) ||
+            !bytes_start_with(tape_payload(heard, i), opening) || own->level <= 0)
+            continue;
+
+        float ratio = take->level / own->level;
+        if (ratio > CROSSTALK &&
+            louder_db(&heard->survey, &tape->survey, both) < 20 * log10f(ratio) + OTHER_SOUND_DB)
+            *gain = take->inverted == own->inverted ? ratio : -ratio;
     }
     tape_release(heard);
     return true;

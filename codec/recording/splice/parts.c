@@ -176,7 +176,7 @@ bool parts_match(struct parts *wanted, const struct parts *old, struct error *er
 {
     if (!pair_by_id(wanted, old, error))
         return false;
-    if (wanted->tape->machine->modulator->timed)
+    if (parts_are_timed(wanted))
         render_from_gap_to_gap(wanted);
     return find_those_that_stay(wanted, error);
 }
@@ -213,7 +213,7 @@ bool parts_in_doubt(const struct parts *parts, const struct part *part)
     for (size_t i = 0; i < sure.size; i++)
         if (sure.data[i] < CONFIDENCE_SURE)
             return true;
-    return tape->recorded && tape->takes.items[part->block].cut;
+    return false;
 }
 
 void parts_note_losses(const struct parts *wanted, const struct tape *stored, struct buffer *notes)

@@ -29,6 +29,11 @@ struct parts {
     size_t count;
 };
 
+static inline bool parts_are_timed(const struct parts *parts)
+{
+    return parts->tape->machine->modulator->timed;
+}
+
 /* Refuses a tape with a block that audio can't hold. The list is to be freed even then. */
 bool parts_list(const struct tape *tape, struct parts *parts, struct error *error);
 void parts_free(struct parts *parts);
@@ -42,7 +47,7 @@ bool parts_continue(const struct parts *parts, size_t index);
 /* The blocks of the parts from `first` up to but not `end`. */
 struct excerpt parts_excerpt(const struct parts *parts, size_t first, size_t end);
 
-/* Whether a part was heard with doubt, or broke off. */
+/* Whether a part has a byte that was heard with doubt. */
 bool parts_in_doubt(const struct parts *parts, const struct part *part);
 
 /* Says what `wanted` has that a recording won't keep. */

@@ -8,6 +8,7 @@
 enum {
     BEYOND_MS = 100, /* How far past a splice is heard, to take in the join. */
     GAP_SLACK_MS = 20,
+    UNNOTED_MS = 2, /* How far two measurements of one gap may lie apart. */
     SILENT_DB = 120,
 };
 
@@ -121,16 +122,22 @@ static bool compare(struct playback *playback, const struct stretch *stretch,
         if (parts_in_doubt(heard, echo))
             return refuse(playback, part, "it is heard with doubt when it is played back");
 
-        double gap_ms = (double)own.gap_ms - left_out_ms;
-        if (wanted->tape->machine->modulator->timed &&
-            fabs(gap_ms - (double)back.gap_ms) > GAP_SLACK_MS + gap_ms * GAP_SLACK_SHARE)
-            return refuse(playback, part, "its gap is different when it is played back");
-        playback->rounded |= wanted->tape->machine->modulator->timed &&
-                             (part->outline.manner != echo->outline.manner ||
-                              !bytes_equal(tape_frame(wanted->tape, part->block),
-                                           tape_frame(heard->tape, echo->block)));
+        if (parts_are_timed(wanted)) {
+            double gap_ms = (double)own.gap_ms - left_out_ms;
+            double off_ms = fabs(gap_ms - (double)back.gap_ms);
+
+            if (off_ms > GAP_SLACK_MS + gap_ms * GAP_SLACK_SHARE)
+                return refuse(playback, part, "its gap is different when it is played back");
+            playback->rounded |= off_ms > UNNOTED_MS ||
+                                 part->outline.manner != echo->outline.manner ||
+                                 !bytes_equal(tape_payload(wanted->tape, part->block),
+                                              tape_payload(heard->tape, echo->block));
+        }
         echo->take.lead = MAX(echo->take.lead, part->take.lead);
         part->take = echo->take;
+
+        /* The decoder wasn't given the rest of the file. */
+        part->take.cut &= !parts_continue(wanted, own.next);
     }
     return (!next_signal(&back) && heard->tape->survey.strays.count == 0) ||
            refuse(playback, &wanted->items[stretch->end - 1],
@@ -148,6 +155,7 @@ static bool place_as_played(struct playback *playback, const struct stretch *str
         int64_t end = at + (int64_t)score_block_start(score, part->block + 1) - stretch->from;
 
         part->take = (struct take){.lead = at + MAX(lead, 0), .start = end, .end = end};
+        playback->rounded |= part->outline.trace == TRACE_PAUSE;
     }
     score_free(score);
     return score != NULL;
@@ -159,7 +167,7 @@ static int64_t clear_behind(const struct playback *playback, const struct stretc
     const struct parts *wanted = &playback->plan->wanted;
     unsigned ms = BEYOND_MS;
 
-    if (stretch->end < wanted->count && wanted->tape->machine->modulator->timed)
+    if (stretch->end < wanted->count && parts_are_timed(wanted))
         ms = MIN(ms, wanted->items[stretch->end].outline.gap_ms / 2);
     return frames_in(ms, playback->survey.rate);
 }
