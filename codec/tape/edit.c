@@ -85,15 +85,15 @@ static struct tape *put(struct rewrite *rewrite, size_t index, const struct offe
                         struct buffer *notes, struct error *error)
 {
     const struct tape *tape = rewrite->tape;
-    const struct tape_file *old = rewrite_old_file(rewrite, index);
-    size_t first = old ? old->first_block : place_for(tape, index);
+    bool exists = index < tape->files.count;
+    size_t first = exists ? tape->files.items[index].first_block : place_for(tape, index);
 
     carry(rewrite, tape, 0, first);
     if (!tape->machine->format->write(rewrite, index, offer, error)) {
         abandon(rewrite);
         return NULL;
     }
-    carry(rewrite, tape, old ? file_end_block(old) : first, tape->blocks.count);
+    carry(rewrite, tape, exists ? end_of(tape, index) : first, tape->blocks.count);
     if (name_is_damaged(offer->name))
         buffer_printf(&rewrite->notes,
                       "file %zu was marked as damaged, but a tape can't hold doubt: "
@@ -101,7 +101,7 @@ static struct tape *put(struct rewrite *rewrite, size_t index, const struct offe
                       index + 1);
     return finish(
         rewrite,
-        (struct intent){old ? index : NO_FILE, index, buffer_bytes(&rewrite->content), false},
+        (struct intent){exists ? index : NO_FILE, index, buffer_bytes(&rewrite->content), false},
         notes, error);
 }
 
