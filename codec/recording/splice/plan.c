@@ -4,9 +4,9 @@
 #include "codec/recording/splice/seam.h"
 
 enum {
-    PARTING_MS = 1000,  /* The silence that parts new sound from its neighbours. */
-    GIVE_MS = 100,      /* What an untimed leader may lose, or silence gain, for a splice to fit. */
-    LEAST_GAP_MS = 250, /* What stays of a timed gap's tone, however much of the gap is silence. */
+    PARTING_MS = 1000, /* The silence that parts new sound from its neighbours. */
+    GIVE_MS = 100,     /* What an untimed leader may lose, or silence gain, for a splice to fit. */
+    CLOSING_MS = 100,  /* How long the tone of a timed gap must go on before silence. */
 };
 
 struct planner {
@@ -16,6 +16,7 @@ struct planner {
     bool timed;
     int64_t at;     /* How much of the old recording is dealt with, */
     size_t settled; /* and how many of the wanted parts. */
+    int64_t owed;   /* By how much the last stretch must be drawn out if silence is to follow. */
     struct buffer *notes;
     struct error *error;
 };
@@ -30,12 +31,47 @@ static bool add(struct planner *planner, struct stretch stretch)
     if (stretch.length <= 0 && stretch.first == stretch.end)
         return true;
     planner->plan->frames += stretch.length;
+    planner->owed = 0;
     return ARRAY_PUSH(&planner->plan->tape, stretch) || FAIL_MEMORY(planner->error);
+}
+
+/* Lets the last signal die away, for `most` frames at the most, and returns how many it took. */
+static int64_t close_signal(struct planner *planner, int64_t most)
+{
+    struct plan *plan = planner->plan;
+    int64_t length = MAX(MIN(planner->owed, most), 0);
+
+    if (length > 0)
+        plan->tape.items[plan->tape.count - 1].length += length;
+    plan->frames += length;
+    planner->owed -= length;
+    return length;
 }
 
 static bool add_silence(struct planner *planner, int64_t length)
 {
+    length -= close_signal(planner, length);
     return add(planner, (struct stretch){SOURCE_SILENCE, .length = length});
+}
+
+/* Adds frames of the old recording, in which are the wanted parts from `first` up to `end`. */
+static bool add_old(struct planner *planner, struct span span, size_t first, size_t end)
+{
+    const struct parts *old = &planner->plan->old;
+
+    if (!add(planner,
+             (struct stretch){SOURCE_OLD, span.start, span.end - span.start, first, .end = end}))
+        return false;
+    if (!planner->timed || first == end)
+        return true;
+
+    size_t last = planner->plan->wanted.items[end - 1].was;
+    int64_t limit =
+        last + 1 < old->count ? old->items[last + 1].take.start : old->tape->survey.frames;
+    if (!old->items[last].outline.square)
+        planner->owed =
+            MIN(old->items[last].take.end + frames_of(planner, CLOSING_MS), limit) - span.end;
+    return true;
 }
 
 /* The other channels go on up to `frame`, and then wait for the tape. */
@@ -53,45 +89,31 @@ static bool carry_others(struct planner *planner, int64_t frame, int64_t waiting
 /* Keeps the recording up to `frame`, where the wanted parts up to `end` are as they were. */
 static bool keep(struct planner *planner, int64_t frame, size_t end)
 {
-    struct stretch kept = {SOURCE_OLD, planner->at, frame - planner->at, planner->settled,
-                           .end = end};
+    size_t first = planner->settled;
 
     planner->settled = end;
-    return add(planner, kept) && carry_others(planner, frame, 0);
-}
-
-/* How much of an old part's timed gap lies before its leader, as silence or other sound. */
-static int64_t loose_gap(const struct planner *planner, size_t index)
-{
-    const struct part *part = &planner->plan->old.items[index];
-    double speed = part->take.speed > 0 ? part->take.speed : 1;
-    int64_t gap = (int64_t)((double)frames_of(planner, part->outline.gap_ms) / speed);
-    int64_t loose = gap - (part->take.start - part->take.lead);
-
-    return loose > frames_of(planner, JOIN_MS) ? loose : 0;
+    return add_old(planner, (struct span){planner->at, frame}, first, end) &&
+           carry_others(planner, frame, 0);
 }
 
 /* How much of its start a rendition leaves out, since the recording has that gap already. */
 static int64_t gap_that_stays(const struct planner *planner, const struct seam *seam,
                               const struct rendition *rendition)
 {
-    if (!planner->timed)
-        return !seam->inserted && seam_gap_before(seam) > 0 ? rendition->silence : 0;
-    if (seam->old_first == seam->old_end)
-        return 0;
-
-    unsigned gap_ms = seam->wanted->items[seam->first].outline.gap_ms;
-    int64_t spare = frames_of(planner, gap_ms - MIN(gap_ms, LEAST_GAP_MS));
-    return MIN(loose_gap(planner, seam->old_first),
-               (int64_t)((double)spare / rendition->stretch.sound.speed));
+    if (planner->timed)
+        return seam->gap_kept;
+    return !seam->inserted && seam_gap_before(seam) > 0 ? rendition->silence : 0;
 }
 
 /* Whether the next part's timed gap goes on from the seam, so that nothing must come between. */
 static bool runs_on(const struct planner *planner, const struct seam *seam)
 {
-    return planner->timed && seam->old_next < seam->old->count &&
-           (seam_gap_behind(seam) <= frames_of(planner, JOIN_MS) ||
-            (seam->inserted && parts_continue(seam->wanted, seam->end)));
+    int64_t gap = seam_gap_behind(seam);
+
+    if (!planner->timed || seam->old_next == seam->old->count)
+        return false;
+    return gap == 0 || (parts_continue(seam->wanted, seam->end) &&
+                        (seam->inserted || gap <= frames_of(planner, JOIN_MS)));
 }
 
 static bool add_rendered(struct planner *planner, const struct seam *seam, size_t first, size_t end)
@@ -104,26 +126,32 @@ static bool add_rendered(struct planner *planner, const struct seam *seam, size_
     if (!rendition_make(planner->plan, first, end, near, planner->sound, &rendition,
                         planner->error))
         return false;
-    if (first == seam->first) {
-        rendition.stretch.from = gap_that_stays(planner, seam, &rendition);
-        rendition.stretch.length -= rendition.stretch.from;
-    }
-    if (end == seam->end && !runs_on(planner, seam))
-        rendition.stretch.length += rendition.closing;
-    return add(planner, rendition.stretch);
+
+    struct stretch *stretch = &rendition.stretch;
+    if (first == seam->first)
+        stretch->from = gap_that_stays(planner, seam, &rendition);
+    if (seam->wanted->items[first].outline.square)
+        stretch->from += close_signal(planner, rendition.silence - stretch->from);
+    stretch->length -= stretch->from;
+    if (!add(planner, *stretch))
+        return false;
+    planner->owed = seam->wanted->items[first].outline.square ? 0 : rendition.closing;
+    return true;
 }
 
 static bool add_moved(struct planner *planner, size_t first, size_t end)
 {
+    const struct parts *old = &planner->plan->old;
     size_t was = planner->plan->wanted.items[first].was;
     struct span span;
 
-    return edges_find(planner->audio, &planner->plan->old, was, was + end - first, &span,
-                      planner->error) &&
-           add_silence(planner,
-                       planner->timed ? loose_gap(planner, was) : frames_of(planner, PARTING_MS)) &&
-           add(planner,
-               (struct stretch){SOURCE_OLD, span.start, span.end - span.start, first, .end = end});
+    if (!edges_find(planner->audio, old, was, was + end - first, &span, planner->error))
+        return false;
+    if (planner->timed && !old->items[was].outline.square)
+        span.start = old->items[was].take.lead;
+    return add_silence(planner, planner->timed ? seam_loose_gap(old, was)
+                                               : frames_of(planner, PARTING_MS)) &&
+           add_old(planner, span, first, end);
 }
 
 /* Whether a wanted part belongs in one stretch with the one before it. */
@@ -152,9 +180,11 @@ static bool add_parts(struct planner *planner, const struct seam *seam)
     /* Players and decoders lose the last byte of a recording that stops short. */
     bool stops_short =
         seam->old_next == seam->old->count && seam_gap_behind(seam) < frames_of(planner, GIVE_MS);
-    if (runs_on(planner, seam) || !(seam->inserted || stops_short))
+    if (runs_on(planner, seam))
         return true;
-    return add_silence(planner, frames_of(planner, PARTING_MS) - seam_gap_behind(seam));
+    close_signal(planner, INT64_MAX);
+    return !(seam->inserted || stops_short) ||
+           add_silence(planner, frames_of(planner, PARTING_MS) - seam_gap_behind(seam));
 }
 
 /* Makes the stretches from `mark` on, which start at frame `start`, fill the room if it can. */
@@ -181,18 +211,18 @@ static bool fit(struct planner *planner, const struct seam *seam, size_t mark, i
 }
 
 /* Says by how many frames the wanted parts would fall short of their room, and adds nothing. */
-static bool try_on(struct planner *planner, struct seam seam, int64_t *slack)
+static bool try_on(struct planner planner, struct seam seam, int64_t *slack)
 {
-    struct plan *plan = planner->plan;
-    size_t mark = plan->tape.count;
-    int64_t start = plan->frames;
+    struct plan trial = *planner.plan;
 
-    if (!seam_next_room(&seam, planner->audio, planner->error) || !add_parts(planner, &seam))
-        return false;
-    *slack = seam.room.end - seam.room.start - (plan->frames - start);
-    plan->tape.count = mark;
-    plan->frames = start;
-    return true;
+    trial.tape = (struct stretches){0};
+    trial.frames = planner.owed = 0;
+    planner.plan = &trial;
+
+    bool ok = seam_next_room(&seam, planner.audio, planner.error) && add_parts(&planner, &seam);
+    *slack = seam.room.end - seam.room.start - trial.frames;
+    ARRAY_FREE(&trial.tape);
+    return ok;
 }
 
 /*
@@ -205,7 +235,7 @@ static bool close_up(struct planner *planner, struct seam *seam)
     int64_t slack = 0;
 
     if (planner->timed && planner->plan->channels.others && seam_has_old_left(seam) &&
-        !try_on(planner, *seam, &slack))
+        !try_on(*planner, *seam, &slack))
         return false;
     if (slack <= frames_of(planner, JOIN_MS))
         return true;
@@ -234,6 +264,8 @@ static bool mend(struct planner *planner, struct seam *seam)
         size_t mark = plan->tape.count;
         int64_t start = plan->frames;
         planner->settled = seam->end;
+        if (!pending && !runs_on(planner, seam))
+            close_signal(planner, seam->room.end - seam->room.start);
         if ((pending && !add_parts(planner, seam)) || !fit(planner, seam, mark, start))
             return false;
         if (!pending)

@@ -1,6 +1,9 @@
 #include "codec/recording/splice/seam.h"
 
-enum { LEADER_MS = 8000 }; /* A timed gap this long has no bearing on what came before it. */
+enum {
+    LEADER_MS = 8000,    /* A timed gap this long has no bearing on what came before it. */
+    LEAST_TONE_MS = 250, /* What a gap of tone keeps, however much of it is silence. */
+};
 
 struct seam seam_at(const struct parts *wanted, size_t first, const struct parts *old,
                     size_t old_first)
@@ -46,6 +49,39 @@ bool seam_joins(const struct parts *old, size_t index)
            gap.end - gap.start <= frames_in(JOIN_MS, old->tape->survey.rate);
 }
 
+/* How many frames a time on tape takes, at the speed of an old part. */
+static int64_t frames_near(const struct parts *old, size_t index, unsigned ms)
+{
+    float speed = old->items[index].take.speed;
+
+    return (int64_t)((double)frames_in(ms, old->tape->survey.rate) / (speed > 0 ? speed : 1));
+}
+
+int64_t seam_loose_gap(const struct parts *old, size_t index)
+{
+    const struct part *part = &old->items[index];
+    struct span gap = gap_before(old, index);
+    int64_t loose =
+        frames_near(old, index, part->outline.gap_ms) - (part->take.start - part->take.lead);
+
+    loose = MIN(loose, gap.end - gap.start);
+    return loose > frames_in(JOIN_MS, old->tape->survey.rate) ? loose : 0;
+}
+
+/* As much of the loose gap stays as the new gap has time for. */
+static void share_gap(struct seam *seam)
+{
+    const struct outline *outline = &seam->wanted->items[seam->first].outline;
+    unsigned spare_ms = outline->gap_ms - MIN(outline->gap_ms, outline->square ? 0 : LEAST_TONE_MS);
+    int64_t spare = frames_near(seam->old, seam->old_first, spare_ms);
+    int64_t loose = seam_loose_gap(seam->old, seam->old_first);
+    int64_t gap_start = seam->old->items[seam->old_first].take.lead - loose;
+
+    seam->gap_kept = MIN(MAX(seam->room.start - gap_start, 0), spare);
+    if (loose > 0)
+        seam->room.start = gap_start + seam->gap_kept;
+}
+
 /* The end of the last stray that lies in `span`, or else its start. */
 static int64_t behind_strays(const struct survey *survey, struct span span)
 {
@@ -70,6 +106,8 @@ static bool take_over(struct seam *seam, struct audio *audio, struct error *erro
     /* What is left of a block that couldn't be read goes with the blocks behind it. */
     if (parts_continue(old, first) && behind_strays(&old->tape->survey, gap) > gap.start)
         seam->room.start = gap.start;
+    if (first == seam->old_first && seam->first < seam->end && parts_are_timed(old))
+        share_gap(seam);
     return true;
 }
 

@@ -13,6 +13,7 @@ struct seam {
 
     struct span room; /* The frames that the wanted parts take over, or that are emptied. */
     size_t old_next;  /* The first old part behind the room. */
+    int64_t gap_kept; /* How much of the first wanted part's timed gap lies before the room. */
     bool inserted;    /* The room never held a block, so it has no gaps around it. */
 };
 
@@ -34,6 +35,9 @@ bool seam_next_room(struct seam *seam, struct audio *audio, struct error *error)
 /* How many frames are between the room and the old part, or the recording's edge, on each side. */
 int64_t seam_gap_before(const struct seam *seam);
 int64_t seam_gap_behind(const struct seam *seam);
+
+/* How many frames of an old part's timed gap lie before its leader, as silence or other sound. */
+int64_t seam_loose_gap(const struct parts *old, size_t index);
 
 /* Whether only the gap of one file, or nothing, is between an old part and the one before it. */
 bool seam_joins(const struct parts *old, size_t index);
