@@ -1,0 +1,81 @@
+#include "codec/mc1000/decode/assembly.h"
+
+#include "codec/mc1000/cas.h"
+#include "codec/mc1000/header.h"
+
+/* Print-through comes a turn of the reel early or late, which is sooner than a pilot is over. */
+#define ECHO_SECONDS 3.0
+#define ECHO_LEVEL   0.45
+
+#define JOIN_SECONDS 2.0 /* Strays no further apart are one. */
+
+enum { ECHO_NEIGHBOURS = 4 };
+
+static bool is_echo(const struct transcript *transcript, size_t index, double rate)
+{
+    const struct heard *blocks = transcript->blocks.items, *own = &blocks[index];
+    int64_t reach = (int64_t)(ECHO_SECONDS * rate);
+
+    for (size_t i = index - MIN(index, ECHO_NEIGHBOURS);
+         i < MIN(index + ECHO_NEIGHBOURS + 1, transcript->blocks.count); i++) {
+        const struct take *source = &blocks[i].take;
+
+        if (own->measures[HEARD_LEVEL] < ECHO_LEVEL * blocks[i].measures[HEARD_LEVEL] &&
+            own->take.start >= (own->kind == HEARD_STRAY ? source->lead : source->start) - reach &&
+            own->take.end <= source->end + reach)
+            return true;
+    }
+    return false;
+}
+
+/* In a CAS, a file that was cut short would swallow the next, so it gets its full size. */
+static void add_file(struct transcript *transcript, size_t index, bool is_last, struct draft *draft)
+{
+    struct buffer bytes = {0}, confidence = {0};
+    const struct take *take = &transcript->blocks.items[index].take;
+    struct mc1000_header header;
+
+    buffer_append(&bytes, transcript_bytes(transcript, index));
+    buffer_append(&confidence, transcript_confidence(transcript, index));
+    if (take->cut && !is_last && mc1000_header_read(buffer_bytes(&bytes), &header)) {
+        size_t missing = header.size + header.data_size + 1 - bytes.size;
+
+        buffer_fill(&bytes, 0, missing);
+        buffer_fill(&confidence, CONFIDENCE_LOST, missing);
+    }
+    if (bytes.failed || confidence.failed)
+        transcript_fail(transcript);
+    mc1000_separate(draft);
+    draft_add(draft, BYTES(""), buffer_bytes(&bytes));
+    draft_heard(draft, take, buffer_bytes(&confidence));
+    buffer_free(&bytes);
+    buffer_free(&confidence);
+}
+
+void mc1000_assemble(struct transcript *transcript, struct span span, double rate,
+                     struct draft *draft)
+{
+    const struct heard *blocks = transcript->blocks.items;
+    size_t last_file = 0;
+    int64_t stray_end = INT64_MIN;
+
+    (void)span;
+    for (size_t i = 0; i < transcript->blocks.count; i++)
+        if (blocks[i].kind == HEARD_FILE && !is_echo(transcript, i, rate))
+            last_file = i;
+    for (size_t i = 0; i < transcript->blocks.count; i++) {
+        struct span heard = {blocks[i].take.start, blocks[i].take.end};
+
+        if (is_echo(transcript, i, rate))
+            continue;
+        if (blocks[i].kind == HEARD_FILE) {
+            add_file(transcript, i, i == last_file, draft);
+            stray_end = INT64_MIN;
+            continue;
+        }
+        if (heard.start - (int64_t)(JOIN_SECONDS * rate) <= stray_end)
+            heard.start = stray_end;
+        transcript_stray(transcript, heard);
+        stray_end = heard.end;
+    }
+}

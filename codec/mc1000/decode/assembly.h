@@ -1,0 +1,13 @@
+/* From what was heard to the blocks of a tape. */
+#pragma once
+
+#include "codec/decode/transcript.h"
+#include "codec/tape/draft.h"
+
+/* Strays go into the transcript as blocks, since only later can they be told from print-through. */
+enum { HEARD_FILE, HEARD_STRAY };
+enum { HEARD_LEVEL }; /* The one measure. */
+
+/* See struct demodulator. */
+void mc1000_assemble(struct transcript *transcript, struct span span, double rate,
+                     struct draft *draft);

@@ -1,0 +1,218 @@
+/*
+ * Bytes differ in length, so a hole's length only suggests how many it swallowed. The header says
+ * how many there are in all, and what is missing is shared out among the holes.
+ */
+#include "codec/mc1000/decode/block.h"
+
+#include <math.h>
+
+#include "codec/mc1000/header.h"
+
+#define SPEED_ERROR    0.05  /* Of a clock that had nothing to follow. */
+#define BYTE_VARIANCE  0.02  /* Of the count, for each byte swallowed. */
+#define SLIP_VARIANCE  0.002 /* The same, where bytes were heard, though with doubt. */
+#define DEVIATIONS_MAX 4
+
+enum { VALID_CELLS_MAX = BYTE_CELLS_MAX - 1, DOUBTS_COUNTED_MAX = 3, NEIGHBOURS = 24 };
+
+/* A run of tokens none of which is sure. */
+struct gap {
+    size_t first, end;
+    double guess, variance; /* Of how many bytes it stands for, */
+    double least, most;     /* and the bounds. */
+    bool is_vague;          /* Whether it may well stand for another count than the guess. */
+};
+
+/* The sums over a passage's first tokens. */
+struct plan {
+    size_t end;
+    double guess, variance, least, most;
+    size_t vague_gaps;
+    double excess; /* What is to be shared out. */
+    bool anchored; /* Whether its last byte is known to be the block's last. */
+};
+
+static double cells_a_byte(const struct passage *passage, const struct gap *gap)
+{
+    double cells = (BYTE_CELLS_MIN + VALID_CELLS_MAX) / 2.0, bytes = 1;
+
+    for (size_t i = gap->first - MIN(gap->first, NEIGHBOURS);
+         i < MIN(gap->end + NEIGHBOURS, passage->tokens.count); i++) {
+        if (token_is_sure(&passage->tokens.items[i])) {
+            cells += passage->tokens.items[i].cells;
+            bytes++;
+        }
+    }
+    return cells / bytes;
+}
+
+static struct gap measure_gap(const struct passage *passage, size_t first)
+{
+    const struct token *tokens = passage->tokens.items;
+    struct gap gap = {.first = first, .end = first};
+    double cells = 0, lost_cells = 0;
+
+    for (; gap.end < passage->tokens.count && !token_is_sure(&tokens[gap.end]); gap.end++) {
+        cells += tokens[gap.end].cells;
+        lost_cells += tokens[gap.end].kind == TOKEN_BYTE ? 0 : tokens[gap.end].cells;
+        gap.guess += tokens[gap.end].kind == TOKEN_BYTE;
+    }
+    gap.least = ceil((cells * (1 - SPEED_ERROR) - 1) / VALID_CELLS_MAX);
+    gap.most = fmax(floor((cells * (1 + SPEED_ERROR) + 1) / BYTE_CELLS_MIN), gap.least);
+    if (lost_cells > 0)
+        gap.guess = cells / cells_a_byte(passage, &gap);
+    gap.guess = fmin(fmax(gap.guess, gap.least), gap.most);
+    gap.is_vague = gap.least < gap.most && (lost_cells > 0 || gap.guess > DOUBTS_COUNTED_MAX);
+    gap.variance = gap.guess * (gap.is_vague ? BYTE_VARIANCE : SLIP_VARIANCE);
+    return gap;
+}
+
+/* Takes in a gap, if one is next, and the sure bytes after it. */
+static void plan_on(struct plan *plan, const struct passage *passage)
+{
+    struct gap gap = measure_gap(passage, plan->end);
+    size_t end = gap.end;
+
+    while (end < passage->tokens.count && token_is_sure(&passage->tokens.items[end]))
+        end++;
+    plan->guess += gap.guess + (double)(end - gap.end);
+    plan->least += gap.least + (double)(end - gap.end);
+    plan->most += gap.most + (double)(end - gap.end);
+    plan->variance += gap.variance;
+    plan->vague_gaps += gap.is_vague;
+    plan->end = end;
+}
+
+/* Finds where the block ends, if it has `size` bytes: something else may have been heard after. */
+static struct plan make_plan(const struct passage *passage, size_t size)
+{
+    struct plan plan = {0}, best = {0};
+
+    while (plan.end < passage->tokens.count) {
+        plan_on(&plan, passage);
+        plan.excess = (double)size - plan.guess;
+        if (plan.least <= (double)size && (double)size <= plan.most &&
+            (best.end == 0 || fabs(plan.excess) < fabs(best.excess)))
+            best = plan;
+    }
+    plan.excess = 0;
+    best.anchored = fabs(best.excess) <= 1 + DEVIATIONS_MAX * sqrt(best.variance) +
+                                             SPEED_ERROR * (best.most - best.least);
+    return best.end > 0 ? best : plan;
+}
+
+static void append(struct heard_block *block, const struct token *token, uint8_t most_confidence)
+{
+    buffer_u8(&block->bytes, token->value);
+    buffer_u8(&block->confidence, MIN(token->confidence, most_confidence));
+}
+
+/* The bytes heard at either edge of the gap keep to their edge. */
+static void fill_gap(struct heard_block *block, const struct token *tokens, const struct gap *gap,
+                     size_t count)
+{
+    size_t front = 0, back = 0, size = gap->end - gap->first;
+
+    while (front < MIN(size, count) && tokens[gap->first + front].kind == TOKEN_BYTE)
+        append(block, &tokens[gap->first + front++], CONFIDENCE_CERTAIN);
+    while (front + back < MIN(size, count) && tokens[gap->end - 1 - back].kind == TOKEN_BYTE)
+        back++;
+    buffer_fill(&block->bytes, 0, count - front - back);
+    buffer_fill(&block->confidence, CONFIDENCE_LOST, count - front - back);
+    for (; back > 0; back--)
+        append(block, &tokens[gap->end - back], CONFIDENCE_CERTAIN);
+
+    /* Where not even a byte is missing, the break must still show. */
+    if (count == 0 && block->confidence.size > 0)
+        block->confidence.data[block->confidence.size - 1] = TOKEN_UNSURE;
+}
+
+/* A byte's place is sure if it can be counted from the block's start or from its end. */
+static void follow_plan(const struct passage *passage, const struct plan *plan, size_t size,
+                        struct heard_block *block)
+{
+    const struct token *tokens = passage->tokens.items;
+    size_t vague_gaps = 0, at = 0;
+    double place = 0;
+
+    block->bytes.size = block->confidence.size = 0;
+    while (at < plan->end && block->bytes.size < size && !block->bytes.failed) {
+        if (token_is_sure(&tokens[at])) {
+            bool is_placed = vague_gaps == 0 || (plan->anchored && vague_gaps == plan->vague_gaps);
+
+            append(block, &tokens[at++], is_placed ? CONFIDENCE_CERTAIN : TOKEN_UNSURE);
+            place++;
+            continue;
+        }
+
+        struct gap gap = measure_gap(passage, at);
+        place +=
+            gap.guess + (plan->variance > 0 ? plan->excess * gap.variance / plan->variance : 0);
+        fill_gap(block, tokens, &gap, (size_t)fmax(round(place) - (double)block->bytes.size, 0));
+        vague_gaps += gap.is_vague;
+        at = gap.end;
+    }
+    block->bytes.size = MIN(block->bytes.size, size);
+    block->confidence.size = MIN(block->confidence.size, size);
+    block->span = (struct span){tokens[0].span.start, tokens[at - 1].span.end};
+}
+
+static size_t count_doubts(const struct heard_block *block, size_t size)
+{
+    struct bytes confidence = buffer_bytes(&block->confidence);
+    size_t count = 0;
+
+    for (size_t i = 0; i < size; i++)
+        count += bytes_u8(confidence, i) < CONFIDENCE_SURE;
+    return count;
+}
+
+/* A header that was misheard must not cost the bytes behind it. */
+static void fit_header(struct heard_block *block, const struct mc1000_header *header)
+{
+    size_t data_size = MIN(MAX(block->bytes.size - header->size, 1) - 1, UINT16_MAX);
+    size_t end = header->start + data_size;
+
+    for (size_t at = header->size - 2; at < header->size; at++, end >>= 8) {
+        block->bytes.data[at] = (uint8_t)end;
+        block->confidence.data[at] = CONFIDENCE_LOST;
+    }
+    block->bytes.size = block->confidence.size =
+        MIN(block->bytes.size, header->size + data_size + 1);
+}
+
+bool mc1000_block_place(const struct passage *passage, struct heard_block *block)
+{
+    struct plan plan = make_plan(passage, SIZE_MAX);
+    struct mc1000_header header;
+
+    mc1000_block_free(block);
+    if (plan.end > 0)
+        follow_plan(passage, &plan, SIZE_MAX, block);
+    if (block->bytes.failed || block->confidence.failed)
+        return false;
+    if (!mc1000_header_read(buffer_bytes(&block->bytes), &header)) {
+        mc1000_block_free(block);
+        return true;
+    }
+
+    /* MC1000CasTools starts its files at 0, and leaves out the spare byte. */
+    size_t size = header.size + header.data_size + 1;
+    bool header_is_sure = count_doubts(block, header.size) == 0;
+    bool lacks_spare = plan.vague_gaps == 0 ? block->bytes.size == size - 1 : header.start == 0;
+    plan = make_plan(passage, size - lacks_spare);
+    if (header_is_sure || plan.anchored)
+        follow_plan(passage, &plan, size, block);
+    else
+        fit_header(block, &header);
+    block->cut = header_is_sure && block->bytes.size < size - 1;
+    block->is_whole = count_doubts(block, size - (header.start == 0)) == 0;
+    return !block->bytes.failed && !block->confidence.failed;
+}
+
+void mc1000_block_free(struct heard_block *block)
+{
+    buffer_free(&block->bytes);
+    buffer_free(&block->confidence);
+    *block = (struct heard_block){0};
+}

@@ -1,0 +1,19 @@
+/* A passage's bytes, each in its place, though holes have swallowed some. */
+#pragma once
+
+#include "codec/mc1000/decode/passage.h"
+
+/* Zeroed, it is empty and ready. */
+struct heard_block {
+    struct buffer bytes, confidence;
+    struct span span;
+    bool cut;
+    bool
+        is_whole; /* Whether every byte is there and sure, so that reading again can add nothing. */
+};
+
+/* Replaces the block. Leaves it empty if the passage doesn't hold even a header. False without
+ * memory. */
+bool mc1000_block_place(const struct passage *passage, struct heard_block *block);
+
+void mc1000_block_free(struct heard_block *block);

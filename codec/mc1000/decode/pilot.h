@@ -1,0 +1,13 @@
+/* The long cycles that end a pilot, found by their spectrum. */
+#pragma once
+
+#include "codec/decode/leader.h"
+
+struct pilot {
+    int64_t frame; /* Early in them. */
+    double hz;     /* Twice their pitch there. */
+};
+
+/* Whether the leader drops an octave where it ends. */
+bool mc1000_pilot_find(struct spectrum *spectrum, double rate, const struct leader *leader,
+                       struct pilot *pilot);

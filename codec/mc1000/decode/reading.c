@@ -1,0 +1,122 @@
+#include "codec/mc1000/decode/reading.h"
+
+#include <math.h>
+
+#include "codec/mc1000/decode/assembly.h"
+#include "codec/mc1000/decode/block.h"
+#include "codec/mc1000/decode/merge.h"
+#include "codec/mc1000/decode/training.h"
+
+enum { FILE_EVIDENCE_MIN = 4, STRAY_EVIDENCE_MIN = 16 };
+
+/* Most blocks need only the first. */
+static const struct attempt {
+    float agility;
+    bool other_stretch;
+} attempts[] = {{1, false}, {0.6F, false}, {1.4F, false}, {1, true}};
+
+static bool hear(const struct reading *reading, const struct attempt *attempt,
+                 struct passage *passage)
+{
+    struct clock clock = reading->clock;
+
+    clock.agility = attempt->agility;
+    if (attempt->other_stretch)
+        mc1000_clock_stretch(&clock, ROM_STRETCH - clock.stretch);
+    mc1000_align(reading->wave, &reading->shape, &clock);
+
+    struct detector *detector = mc1000_detector_open(reading->wave, &clock, &reading->shape);
+    bool ok = detector && mc1000_passage_read(passage, detector, reading->limit);
+    mc1000_detector_close(detector);
+    return ok;
+}
+
+static bool hear_again(const struct reading *reading, const struct attempt *attempt,
+                       struct passage *passage)
+{
+    struct passage other = {0};
+    bool ok = hear(reading, attempt, &other);
+
+    if (other.has_pilot && (!passage->has_pilot ||
+                            mc1000_passage_evidence(&other) > mc1000_passage_evidence(passage))) {
+        struct passage worse = *passage;
+        *passage = other;
+        other = worse;
+    }
+    ok = ok && (!other.has_pilot || mc1000_merge(passage, &other));
+    ARRAY_FREE(&other.tokens);
+    return ok;
+}
+
+static bool hear_best(const struct reading *reading, struct passage *passage,
+                      struct heard_block *block)
+{
+    bool ok = hear(reading, &attempts[0], passage), after_leader = reading->take.level > 0;
+
+    for (size_t i = 1; ok && (passage->has_pilot || after_leader); i++) {
+        ok = !passage->has_pilot || mc1000_block_place(passage, block);
+        if (block->is_whole || i == COUNT_OF(attempts))
+            break;
+        ok = ok && hear_again(reading, &attempts[i], passage);
+    }
+    return ok;
+}
+
+static float mean_level(const struct passage *passage)
+{
+    float sum = 0, count = 0;
+
+    for (size_t i = 0; i < passage->tokens.count; i++) {
+        if (token_is_sure(&passage->tokens.items[i])) {
+            sum += passage->tokens.items[i].level;
+            count++;
+        }
+    }
+    return sum / MAX(count, 1);
+}
+
+static struct heard describe(const struct reading *reading, const struct passage *passage,
+                             struct span span)
+{
+    struct heard heard = {.take = reading->take, .measures[HEARD_LEVEL] = mean_level(passage)};
+
+    heard.take.lead = MIN(heard.take.lead, span.start);
+    heard.take.start = span.start;
+    heard.take.end = span.end;
+    heard.take.inverted = cosf(reading->shape.phase) < 0;
+    if (heard.take.level == 0)
+        heard.take.level = (float)heard.measures[HEARD_LEVEL];
+    return heard;
+}
+
+bool mc1000_read(struct reading *reading, struct transcript *transcript)
+{
+    struct passage passage = {0};
+    struct heard_block block = {0};
+
+    if (!hear_best(reading, &passage, &block))
+        transcript_fail(transcript);
+
+    size_t count = passage.tokens.count, evidence = mc1000_passage_evidence(&passage);
+    bool is_file = block.is_whole || (block.bytes.size > 0 && evidence >= FILE_EVIDENCE_MIN);
+    bool is_signal = is_file || evidence >= STRAY_EVIDENCE_MIN;
+    struct span span = block.span;
+
+    if (!is_file && count > 0)
+        span = (struct span){passage.tokens.items[0].span.start,
+                             passage.tokens.items[count - 1].span.end};
+    reading->heard_end = span.end;
+    reading->reached = passage.reached;
+    if (is_signal) {
+        struct heard heard = describe(reading, &passage, span);
+
+        heard.kind = is_file ? HEARD_FILE : HEARD_STRAY;
+        heard.take.cut = block.cut;
+        transcript_add(transcript, &heard, buffer_bytes(&block.bytes),
+                       buffer_bytes(&block.confidence));
+        transcript->evidence += (double)MAX(evidence, 1);
+    }
+    mc1000_block_free(&block);
+    ARRAY_FREE(&passage.tokens);
+    return is_signal;
+}

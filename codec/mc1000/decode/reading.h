@@ -1,0 +1,20 @@
+/* Reading what a trained clock leads to, as often as it takes, into a transcript. */
+#pragma once
+
+#include "codec/decode/transcript.h"
+#include "codec/mc1000/decode/clock.h"
+
+struct reading {
+    struct wave *wave;
+    struct clock clock;
+    struct shape shape;
+    int64_t limit;    /* The frame at which to give up if no pilot has come. */
+    struct take take; /* What is known already: the lead, the speed and perhaps the level. */
+
+    /* What came of it. */
+    int64_t heard_end; /* Just after the last byte, or 0. */
+    int64_t reached;   /* The frame up to which there is nothing more to hear. */
+};
+
+/* Adds a file or a stray, and says whether it did. */
+bool mc1000_read(struct reading *reading, struct transcript *transcript);

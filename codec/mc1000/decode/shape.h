@@ -1,0 +1,34 @@
+/* What each kind of cell looks like on one recording, once the decks have had their way. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "codec/mc1000/decode/cell.h"
+
+/* Each of the `lanes` has a lane for each kind. */
+struct shape {
+    lanes samples[CELL_SAMPLES];
+    lanes energies;             /* They are near 1. */
+    lanes slopes[CELL_SAMPLES]; /* What the samples gain if taken a whole cell late. */
+    lanes slope_energies;
+    float phase; /* In radians: 0 as the machine makes the signal, pi if inverted. */
+};
+
+/* Pure tones, both turned by `phase`. */
+struct shape mc1000_shape_plain(float phase);
+
+/*
+ * Moves the samples `share` of the way to those of the cells, each of which counts as its
+ * `weights` say. Does nothing unless they hold a mix of bits.
+ */
+void mc1000_shape_learn(struct shape *shape, const struct cell *cells, const float *gains,
+                        const float *weights, size_t count, float share);
+
+/* The phase of the plain shape that is most like it, if its cells were cut early or late. */
+float mc1000_shape_phase(const struct shape *shape);
+
+/* Fits the slopes to the samples. Left alone, they keep the cells from creeping along the wave. */
+void mc1000_shape_fit_slopes(struct shape *shape);
+
+/* Whether both cycles occur, and in turns, so that the cells tell of the shape. */
+bool mc1000_cells_are_mixed(const struct cell *cells, size_t count);

@@ -1,0 +1,139 @@
+#include "codec/mc1000/decode/training.h"
+
+#include <math.h>
+
+#include "codec/mc1000/decode/scores.h"
+
+#define SPEED_STEP 1.05F
+
+enum {
+    PHASES = 8,
+    ROUNDS = 2,
+    ALIGNMENTS = 4,
+    RUN_IN_CELLS = 32, /* The clock needs these to lock. */
+    SPEED_STEPS = 4,   /* To each side. */
+    SPEED_PHASES = 4,
+    SPEED_CELLS = 112,
+};
+
+/* The two tones may differ in level, so each gets its own. */
+static float explained_share(const struct shape *shape, const struct cell *cells, size_t count)
+{
+    float matches[2] = {0}, energies[2] = {0}, total = 0, explained = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        bool is_long = cells[i].kind >= HIGH_AFTER_SHORT;
+
+        matches[is_long] += cells[i].matches[cells[i].kind];
+        energies[is_long] += shape->energies[cells[i].kind];
+        total += cells[i].energy;
+    }
+    for (int tone = 0; tone < 2; tone++)
+        explained += matches[tone] > 0 ? matches[tone] * matches[tone] / energies[tone] : 0;
+    return total > 0 ? explained / total : 0;
+}
+
+/* Tries plain shapes of so many phases on the loaded wave, and keeps the best. */
+static float try_phases(const struct wave *wave, const struct clock *clock, int phases,
+                        size_t count, struct shape *best)
+{
+    struct cell cells[TRAINING_CELLS];
+    float most = -1;
+
+    for (int i = 0; i < phases; i++) {
+        struct shape shape = mc1000_shape_plain((float)(2 * M_PI * i / phases));
+        struct clock trial = *clock;
+
+        mc1000_clock_run(&trial, wave, &shape, cells, count);
+
+        float share = explained_share(&shape, cells + RUN_IN_CELLS, count - RUN_IN_CELLS);
+        if (share > most) {
+            most = share;
+            *best = shape;
+        }
+    }
+    return most;
+}
+
+static float refine(const struct wave *wave, struct clock *clock, struct shape *shape)
+{
+    enum { COUNT = TRAINING_CELLS - RUN_IN_CELLS };
+    struct cell cells[TRAINING_CELLS], *locked = cells + RUN_IN_CELLS;
+    struct clock start = *clock;
+    struct scores scores;
+
+    for (int round = 0; round < ROUNDS; round++) {
+        mc1000_clock_run(clock, wave, shape, cells, TRAINING_CELLS);
+        mc1000_score(shape, locked, COUNT, &scores);
+        mc1000_shape_learn(shape, locked, scores.gains, scores.weights, COUNT, 1);
+        if (round == 0)
+            *shape = mc1000_shape_plain(mc1000_shape_phase(shape));
+        else
+            mc1000_shape_fit_slopes(shape);
+        *clock = start;
+    }
+    mc1000_clock_run(clock, wave, shape, cells, TRAINING_CELLS);
+    return mc1000_cells_are_mixed(locked, COUNT) ? explained_share(shape, locked, COUNT) : 0;
+}
+
+float mc1000_train(struct wave *wave, struct clock *clock, struct shape *shape)
+{
+    mc1000_clock_load(clock, wave, TRAINING_CELLS);
+    mc1000_clock_stretch(clock, ROM_STRETCH / 2);
+
+    struct clock rom_clock = *clock;
+    try_phases(wave, clock, PHASES, TRAINING_CELLS, shape);
+
+    struct shape rom_shape = *shape;
+    mc1000_clock_stretch(clock, 0);
+    mc1000_clock_stretch(&rom_clock, ROM_STRETCH);
+
+    float share = refine(wave, clock, shape), rom_share = refine(wave, &rom_clock, &rom_shape);
+    if (rom_share > share) {
+        *clock = rom_clock;
+        *shape = rom_shape;
+    }
+    return MAX(share, rom_share);
+}
+
+void mc1000_align(struct wave *wave, const struct shape *shape, struct clock *clock)
+{
+    struct cell cells[RUN_IN_CELLS];
+    struct clock start = *clock;
+    float most = -1;
+
+    mc1000_clock_load(clock, wave, RUN_IN_CELLS + 1);
+    for (int i = 0; i < ALIGNMENTS; i++) {
+        struct clock trial = start;
+
+        mc1000_clock_run(&trial, wave, shape, cells, RUN_IN_CELLS);
+
+        float share = explained_share(shape, cells, RUN_IN_CELLS);
+        if (share > most) {
+            most = share;
+            *clock = start;
+        }
+        start.at += start.period / ALIGNMENTS;
+    }
+}
+
+float mc1000_find_speed(struct wave *wave, struct clock *clock)
+{
+    double frame = clock->at * wave->step, period_frames = clock->period * (double)wave->step;
+    float most = -1;
+
+    for (int step = SPEED_STEPS; step >= -SPEED_STEPS; step--) {
+        struct clock trial = mc1000_clock_start(wave, frame, period_frames * pow(SPEED_STEP, step));
+        struct shape shape;
+
+        if (step == SPEED_STEPS)
+            mc1000_clock_load(&trial, wave, SPEED_CELLS);
+
+        float share = try_phases(wave, &trial, SPEED_PHASES, SPEED_CELLS, &shape);
+        if (share > most) {
+            most = share;
+            *clock = trial;
+        }
+    }
+    return most;
+}
