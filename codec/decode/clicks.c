@@ -7,13 +7,23 @@
 #include "codec/decode/vector.h"
 
 /* Against the swing of the surroundings: how far out a click reaches, and what of it goes. */
-#define CLICK_SWING   1.7f
-#define BLANKED_SWING 1.25f
+#define CLICK_SWING   1.5f
+#define BLANKED_SWING 1.2f
 
 /* On a dull tape a low cycle towers over the high ones around it, but it bends no harder. */
 #define CLICK_BEND 1.7f
 
-enum { CELLS_A_SECOND = 800, JUDGES = 4 };
+/* Hiss bends too. In it a narrow peak is a click if its swing and its bend multiply to the first of
+ * these. */
+#define NARROW_CLICK 2.5f
+#define NARROW_BEND  1.35f
+#define FLANK_HEIGHT 0.35f
+
+enum {
+    CELLS_A_SECOND = 800,
+    JUDGES = 4,
+    FLANK_SHARE = 16 /* Of a cell, from a peak to each flank. */
+};
 
 /* The nearest cells have no say, since a click may lie across two. */
 static const int judges[JUDGES] = {-CLICK_REACH, 1 - CLICK_REACH, CLICK_REACH - 1, CLICK_REACH};
@@ -100,20 +110,30 @@ INLINED float bend(const float *samples, size_t count)
 /* What stands out for longer than a click does is signal, and stays. */
 INLINED bool is_click(const float *samples, size_t count, float middle, float limit)
 {
+    const float *peak = samples;
     float bends[JUDGES];
-    int outliers = 0;
+    size_t outliers = 0;
 
-    for (size_t i = 0; i < count; i++)
-        outliers += fabsf(samples[i] - middle) > limit;
-    if ((size_t)outliers > count / 4)
+    for (const float *sample = samples; sample < samples + count; sample++) {
+        outliers += fabsf(*sample - middle) > limit;
+        peak = fabsf(*sample - middle) > fabsf(*peak - middle) ? sample : peak;
+    }
+    if (outliers > count / 4)
         return false;
     for (size_t i = 0; i < JUDGES; i++)
         bends[i] = bend(samples + judges[i] * (ptrdiff_t)count, count);
-    return bend(samples, count) >
-           CLICK_BEND * second_greatest(bends[0], bends[1], bends[2], bends[3]);
+
+    float own = bend(samples, count),
+          usual = second_greatest(bends[0], bends[1], bends[2], bends[3]);
+    float height = *peak - middle, swing = limit / BLANKED_SWING;
+    float flanks = (*(peak - count / FLANK_SHARE) + *(peak + count / FLANK_SHARE)) / 2 - middle;
+
+    return own > CLICK_BEND * usual ||
+           (own > NARROW_BEND * usual && flanks / height < FLANK_HEIGHT &&
+            own * fabsf(height) > NARROW_CLICK * usual * swing);
 }
 
-VECTORISED static void blank(float *samples, size_t cell_frames, size_t count)
+VECTORISED static void blank_clicks(float *samples, size_t cell_frames, size_t count)
 {
     struct cells cells;
     size_t clicks[CLICK_CELLS_MAX], found = 0;
@@ -138,5 +158,5 @@ VECTORISED static void blank(float *samples, size_t cell_frames, size_t count)
 void clicks_blank(float *samples, size_t cell_frames, size_t count)
 {
     if (count > 2 * CLICK_REACH)
-        blank(samples, cell_frames, count);
+        blank_clicks(samples, cell_frames, count);
 }

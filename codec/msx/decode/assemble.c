@@ -3,11 +3,8 @@
 #include <math.h>
 
 #include "codec/msx/block.h"
+#include "codec/msx/decode/ghost.h"
 #include "codec/msx/decode/run.h"
-
-/* Print-through lies a turn of the reel from its source, and is far fainter. */
-#define GHOST_SECONDS 4.0
-#define GHOST_LEVEL   0.4f
 
 #define SAME_SPEED       0.12f
 #define PAUSE_SECONDS    0.2  /* Less tone than this between bytes is no leader. */
@@ -18,7 +15,7 @@
 #define EMPTY_SECONDS_MAX 2.0
 #define EMPTY_GAP_SECONDS 0.9
 
-enum { GHOST_SAMPLE = 8, GHOST_SOURCE_SIZE = 4096, GHOST_NEIGHBOURS = 8 };
+enum { NEIGHBOURS = 8, TYPE_BYTES_MIN = 5 };
 
 struct assembly {
     struct transcript *transcript;
@@ -61,46 +58,6 @@ static size_t declared_size(const struct assembly *assembly)
     return msx_run_declared_size(last_block(assembly), buffer_bytes(&assembly->bytes));
 }
 
-/* Whether some of a run's bytes are those near either end of another. */
-static bool repeats(struct bytes ghost, struct bytes source)
-{
-    struct bytes head = bytes_slice(source, 0, GHOST_SOURCE_SIZE);
-    struct bytes tail = bytes_from(source, source.size - head.size);
-
-    for (size_t third = 0; third < 3; third++) {
-        size_t size = MIN(ghost.size, 2 * GHOST_SAMPLE);
-        struct bytes sample = bytes_slice(ghost, (ghost.size - size) * third / 2, size);
-
-        if (bytes_find(head, sample) != NOT_FOUND || bytes_find(tail, sample) != NOT_FOUND)
-            return true;
-    }
-    return false;
-}
-
-static bool is_ghost(const struct assembly *assembly, size_t index)
-{
-    const struct transcript *transcript = assembly->transcript;
-    const struct heard *run = run_at(assembly, index);
-    size_t end = MIN(index + GHOST_NEIGHBOURS + 1, transcript->blocks.count);
-    bool wanted = assembly->bytes.size > 0 &&
-                  (assembly->take.cut || assembly->bytes.size < declared_size(assembly));
-
-    if (wanted && run->kind == RUN_UNLED)
-        return false;
-    for (size_t near = index - MIN(index, GHOST_NEIGHBOURS); near < end; near++) {
-        const struct heard *source = run_at(assembly, near);
-
-        if (source->size == 0 || run->take.level > GHOST_LEVEL * source->take.level ||
-            seconds(assembly, source->take.end, run->take.end) > GHOST_SECONDS ||
-            seconds(assembly, run->take.start, source->take.lead) > GHOST_SECONDS)
-            continue;
-        if (run->kind != RUN_LED ||
-            repeats(transcript_bytes(transcript, index), transcript_bytes(transcript, near)))
-            return true;
-    }
-    return false;
-}
-
 /* Makes the `size` bytes at `at` into `wanted` of them, with zeros. */
 static void resize_stretch(struct buffer *buffer, size_t at, size_t size, size_t wanted)
 {
@@ -126,6 +83,33 @@ static void fit_hole(struct assembly *assembly, size_t declared)
     resize_stretch(&assembly->confidence, assembly->hole_at, assembly->hole_size, declared - rest);
 }
 
+/* A header says its type ten times. */
+static void mend_type(struct assembly *assembly)
+{
+    uint8_t *bytes = assembly->bytes.data, *confidence = assembly->confidence.data;
+    uint8_t mended[MSX_HEADER_SIZE] = {0}, type = 0;
+    size_t votes = 0;
+
+    if (assembly->bytes.size < MSX_HEADER_SIZE || assembly->bytes.size > MSX_HEADER_MAX_SIZE ||
+        msx_header_type(last_block(assembly)))
+        return;
+    for (size_t i = 0; i < MSX_TYPE_SIZE; i++) {
+        if (confidence[i] < CONFIDENCE_SURE)
+            continue;
+        if (votes++ > 0 && bytes[i] != type)
+            return;
+        type = bytes[i];
+    }
+    memset(mended, type, MSX_TYPE_SIZE);
+    if (votes < TYPE_BYTES_MIN || !msx_header_type((struct bytes){mended, sizeof mended}))
+        return;
+    for (size_t i = 0; i < MSX_TYPE_SIZE; i++) {
+        if (confidence[i] < CONFIDENCE_SURE)
+            confidence[i] = bytes[i] == type ? CONFIDENCE_SURE : CONFIDENCE_MENDED;
+        bytes[i] = type;
+    }
+}
+
 static void add_block(struct assembly *assembly, const struct take *take, struct bytes bytes,
                       struct bytes confidence)
 {
@@ -136,11 +120,12 @@ static void add_block(struct assembly *assembly, const struct take *take, struct
 
 static void close_block(struct assembly *assembly)
 {
-    size_t declared = declared_size(assembly);
-
     if (assembly->bytes.failed || assembly->confidence.failed)
         transcript_fail(assembly->transcript);
     else if (assembly->bytes.size > 0) {
+        mend_type(assembly);
+
+        size_t declared = declared_size(assembly);
         fit_hole(assembly, declared);
         if (assembly->headless && assembly->bytes.size != declared)
             assembly->confidence.data[0] = MIN(assembly->confidence.data[0], CONFIDENCE_SURE - 1);
@@ -161,11 +146,18 @@ static size_t hole_before(const struct assembly *assembly, const struct heard *r
     if (size == 0 || !same_speed(&run->take, &assembly->take))
         return NOT_FOUND;
     if (run->kind == RUN_LED)
-        return gap < PAUSE_SECONDS ? 0 : NOT_FOUND;
+        return gap < PAUSE_SECONDS ? (size_t)missing : NOT_FOUND;
     if (size < declared)
         return (double)size + missing * (1 - HOLE_UNCERTAINTY) < (double)declared ? (size_t)missing
                                                                                   : NOT_FOUND;
     return gap < (declared ? PAUSE_SECONDS : HOLE_SECONDS) ? (size_t)missing : NOT_FOUND;
+}
+
+/* What a block that broke off is waiting for is no ghost, however faint. */
+static bool is_wanted(const struct assembly *assembly, const struct heard *run)
+{
+    return run->kind == RUN_UNLED && hole_before(assembly, run) != NOT_FOUND &&
+           (assembly->take.cut || assembly->bytes.size < declared_size(assembly));
 }
 
 static void add_run(struct assembly *assembly, size_t index)
@@ -200,9 +192,9 @@ static void add_run(struct assembly *assembly, size_t index)
 /* Whether a run of bytes close by in the transcript has this speed. */
 static bool has_kin(const struct assembly *assembly, size_t index)
 {
-    size_t end = MIN(index + GHOST_NEIGHBOURS + 1, assembly->transcript->blocks.count);
+    size_t end = MIN(index + NEIGHBOURS + 1, assembly->transcript->blocks.count);
 
-    for (size_t near = index - MIN(index, GHOST_NEIGHBOURS); near < end; near++)
+    for (size_t near = index - MIN(index, NEIGHBOURS); near < end; near++)
         if (run_at(assembly, near)->size > 0 &&
             same_speed(&run_at(assembly, index)->take, &run_at(assembly, near)->take))
             return true;
@@ -233,7 +225,7 @@ void msx_assemble(struct transcript *transcript, struct span span, double rate, 
         .transcript = transcript, .draft = draft, .span = span, .rate = rate};
 
     for (size_t i = 0; i < transcript->blocks.count; i++) {
-        if (is_ghost(&assembly, i))
+        if (!is_wanted(&assembly, run_at(&assembly, i)) && msx_is_ghost(transcript, i, rate))
             continue;
         if (run_at(&assembly, i)->kind == RUN_EMPTY)
             add_leader(&assembly, i);

@@ -15,6 +15,9 @@ enum { FRAME_BITS = 11, FRAME_STOP_BIT = 9 };
 /* A bit with this many times the misfit of the others was hit by something other than hiss. */
 #define BURST_MISFIT 7.0f
 
+/* Against the byte before: fainter than this, a byte may be print-through and not the block's. */
+#define FAINT_GAIN 0.45f
+
 struct frame {
     double start;
     uint8_t value;
@@ -23,6 +26,7 @@ struct frame {
     int leading;  /* How many bits from the first look like bits at the level expected. */
 
     float misfit;   /* The share of its energy that the shapes leave unexplained. */
+    float opening;  /* That share of its start bit, or 1 if that is faint. */
     float noise;    /* The variance of what makes one bit look like the other. */
     float odds;     /* The log odds of its weakest data bit against the other value, */
     float presence; /* of its faintest against a hole in the signal, */

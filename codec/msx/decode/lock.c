@@ -1,134 +1,52 @@
 #include "codec/msx/decode/lock.h"
 
-#include <float.h>
 #include <math.h>
 
-#define CANDIDATE_SHARE_MIN 0.5f
-#define CLEAR_MISFIT        0.2f
-#define MISFIT_FLOOR        0.03f /* Of a tape on which alignment no longer matters. */
+#include "codec/msx/decode/onset.h"
 
-/* Of their usual energies: more low tone may be a 0, and less high tone is no 1. */
-#define ZERO_SHARE 0.5f
-#define ONE_SHARE  0.05f
+#define CLEAR_MISFIT 0.2f
+#define MISFIT_FLOOR 0.03f /* Of a tape on which alignment no longer matters. */
+
+/* The edge of a pause can pass for a start bit, so the other 0s must show what one is like. */
+#define START_WEIGHT 0.125f
+
+#define RIVAL_FLAW 0.7f
+#define TILT_MAX   12.0f /* Between the amplitudes of the two tones. */
 
 enum {
-    SCAN_BITS = LOCK_RANGE_BITS + FRAME_BITS + 2,
-    PLACES = (SCAN_BITS - 1) * LANES,
-    PEAK_REACH = 2, /* In samples, as is the next. */
-    ALIGNMENT_REACH = 2,
+    RANGE_END = (LOCK_RANGE_BITS + 1) * LANES, /* A place in the scan. */
+    ALIGNMENTS = 6,                            /* Places in a row. */
     TRIAL_FRAMES = 6,
     LESSON_FRAMES = 24,
     FAILURES_MAX = 3, /* In a row. */
     CONVINCING_FRAMES = 8,
+    ENDURANCE_MAX = 1024,
     AFTER_BITS = 16,
 };
 
-/* A stretch of samples, and for the bit that might begin at each, its energies. */
-struct scan {
-    struct sampler *sampler;
-    double position;
-    float period;
-    float samples[SCAN_BITS * LANES];
-    float tones[TONES][PLACES];
-    float energy[PLACES];
-    float scores[PLACES]; /* The energy that a byte from there would explain. */
-};
-
-VECTORISED static void take_scan(struct scan *scan)
-{
-    for (size_t i = 0; i < SCAN_BITS; i++)
-        sampler_take(scan->sampler, scan->position + (double)i * scan->period, scan->period,
-                     &LANES_AT(scan->samples + i * LANES));
-    for (size_t place = 0; place < PLACES; place += LANES) {
-        lanes parts[TONES][2] = {0}, energy = {0};
-
-        for (size_t i = 0; i < LANES; i++) {
-            lanes samples = LANES_AT(scan->samples + place + i);
-
-            energy += samples * samples;
-            for (int part = 0; part < 2 * TONES; part++)
-                parts[part / 2][part % 2] += samples * msx_tone_waves[part / 2][part % 2][i];
-        }
-        LANES_AT(scan->energy + place) = energy;
-        for (int tone = LOW; tone < TONES; tone++)
-            LANES_AT(scan->tones[tone] + place) =
-                parts[tone][0] * parts[tone][0] + parts[tone][1] * parts[tone][1];
-    }
-    for (size_t place = 0; place < (LOCK_RANGE_BITS + 2) * LANES; place += LANES) {
-        const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
-        lanes score = LANES_AT(low) + LANES_AT(high + 9 * LANES) + LANES_AT(high + 10 * LANES);
-
-        for (size_t bit = 1; bit <= 8; bit++) {
-            lanes most = LANES_AT(low + bit * LANES);
-
-            lanes_raise(&most, &LANES_AT(high + bit * LANES));
-            score += most;
-        }
-        LANES_AT(scan->scores + place) = score;
-    }
-}
-
-static void scan_from(struct scan *scan, struct sampler *sampler, double position, float period)
-{
-    scan->sampler = sampler;
-    scan->position = position;
-    scan->period = period;
-    take_scan(scan);
-}
-
-static bool is_candidate(const struct scan *scan, size_t place)
-{
-    const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
-    size_t last = (FRAME_BITS - 1) * LANES;
-    float energy = 0;
-
-    if (low[0] <= high[0] || high[last] <= low[last] ||
-        low[last - LANES] * high[last] >= high[last - LANES] * low[0])
-        return false;
-    for (size_t near = place - PEAK_REACH; near <= place + PEAK_REACH; near++)
-        if (scan->scores[near] > scan->scores[place])
-            return false;
-    for (size_t at = 0; at <= last; at += LANES)
-        energy += scan->energy[place + at];
-    return scan->scores[place] > CANDIDATE_SHARE_MIN * energy;
-}
-
-/* A first guess at the shapes, from the one byte at `place`. */
-static void guess(struct lock *lock, const struct scan *scan, size_t place)
-{
-    const float *low = scan->tones[LOW] + place, *high = scan->tones[HIGH] + place;
-    size_t last = (FRAME_BITS - 1) * LANES;
-    struct phasor tones[TONES] = {0};
-    float counts[TONES] = {0};
-
-    for (size_t at = 0; at <= last; at += LANES) {
-        int tone = at == last || (at > 0 && high[at] * low[0] > low[at] * high[last]);
-        struct phasor own = tone_in(&LANES_AT(scan->samples + place + at), tone);
-
-        counts[tone]++;
-        tones[tone].cosine += (own.cosine - tones[tone].cosine) / counts[tone];
-        tones[tone].sine += (own.sine - tones[tone].sine) / counts[tone];
-    }
-    msx_shapes_from_tones(&lock->shapes, tones);
-    lock->receiver =
-        msx_receiver_at(scan->sampler, &lock->shapes,
-                        scan->position + (double)place * scan->period / LANES, scan->period);
-}
-
 struct trial {
-    int good;     /* How many bytes were, */
-    int tried;    /* up to the last of them. */
-    float misfit; /* Their mean. */
+    int good;              /* How many bytes were, */
+    int clear;             /* and had better than half the odds to be sure, */
+    int tried;             /* of those up to the last good one. */
+    float misfit, opening; /* The means of the good. */
     uint8_t first;
 };
+
+static void copy_lock(struct lock *to, const struct lock *from)
+{
+    *to = *from;
+    to->receiver.shapes = &to->shapes;
+}
 
 static void teach(const struct frame *frame, struct lesson *lesson)
 {
     unsigned bits = frame_bits(frame), before = 1;
 
     for (size_t i = 0; i < FRAME_BITS; before = bits >> i++ & 1) {
-        lesson->sums[before][bits >> i & 1] += frame->samples[i] * frame->gains[i];
-        lesson->weights[before][bits >> i & 1] += frame->gains[i] * frame->gains[i];
+        float weight = frame->gains[i] * (i == 0 ? START_WEIGHT : 1);
+
+        lesson->sums[before][bits >> i & 1] += frame->samples[i] * weight;
+        lesson->weights[before][bits >> i & 1] += frame->gains[i] * weight;
     }
 }
 
@@ -141,26 +59,28 @@ static struct trial rehearse(struct lock *lock, int frames)
     struct frame frame;
     double start = 0;
 
-    receiver.position -= receiver.pause * receiver.period;
     for (int i = 0; i < frames && i < trial.tried + FAILURES_MAX; i++) {
         msx_receiver_read(&receiver, &frame);
-        if (i == 0 && !frame_is_good(&frame))
-            return trial;
-        if (!frame_is_good(&frame))
-            continue;
         if (i == 0) {
+            if (!frame_is_good(&frame) || frame.shifted)
+                return trial;
             trial.first = frame.value;
             start = frame.start;
+        } else if (!frame_is_good(&frame) || frame.gain < FAINT_GAIN * frame.gains[0]) {
+            continue;
         }
         teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
+        trial.opening += (frame.opening - trial.opening) / (float)trial.good;
+        trial.clear += frame.odds > SURE_LOG_ODDS / 2;
         trial.tried = i + 1;
     }
     msx_shapes_from_lesson(&lock->shapes, &lesson);
-    receiver.position = start;
-    receiver.period = lock->receiver.period;
+    receiver.period = lock->receiver.period * (1 + lock->receiver.skew) / (1 + receiver.skew);
+    receiver.position = start - receiver.pause * receiver.period;
     receiver.gain = lock->receiver.gain;
     lock->receiver = receiver;
+    lock->flaw = trial.misfit + trial.opening + MISFIT_FLOOR;
     return trial;
 }
 
@@ -169,10 +89,16 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
 {
     float best = 0;
 
-    for (size_t at = place - ALIGNMENT_REACH; at <= place + ALIGNMENT_REACH; at++) {
+    for (size_t at = place; at < place + ALIGNMENTS; at++) {
+        struct sketch sketch;
         struct lock other;
 
-        guess(&other, scan, at);
+        if (!msx_sketch(scan, at, &sketch))
+            continue;
+        msx_shapes_from_tones(&other.shapes, sketch.tones);
+        other.receiver = msx_receiver_at(scan->sampler, &other.shapes, sketch.start,
+                                         scan->period / (1 + sketch.skew));
+        other.receiver.skew = sketch.skew;
         if (rehearse(&other, TRIAL_FRAMES).good == 0)
             continue;
 
@@ -182,58 +108,39 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
 
         if (merit > best) {
             best = merit;
-            *lock = other;
-            lock->receiver.shapes = &lock->shapes;
+            copy_lock(lock, &other);
         }
     }
     return best > 0;
 }
 
-/* Whether a bit at each place from `first` on would be a 1, for longer than data can be. */
-static bool is_leader(const struct scan *scan, size_t first, const struct receiver *receiver)
-{
-    float zero = receiver->gain * receiver->shapes->of[1][0].length;
-    float one = receiver->gain * receiver->shapes->of[1][1].length;
-
-    for (size_t place = first; place <= first + FRAME_BITS * LANES; place += LANES / 2)
-        if (scan->tones[LOW][place] > ZERO_SHARE * zero * zero ||
-            scan->tones[HIGH][place] < ONE_SHARE * one * one)
-            return false;
-    return true;
-}
-
-/* A pause may lie between, if it is too short to have been a byte. */
 bool msx_lock_is_led(const struct lock *lock)
 {
     const struct receiver *receiver = &lock->receiver;
-    float zero = receiver->gain * receiver->shapes->of[1][0].length;
-    struct scan scan;
+    const struct shape *pair = lock->shapes.of[1];
+    float zero = receiver->gain * pair[0].length, one = receiver->gain * pair[1].length;
 
-    scan_from(&scan, receiver->sampler,
-              receiver->position + (receiver->pause - 2 * FRAME_BITS) * receiver->period,
-              receiver->period);
-    for (size_t pause = 0; pause < FRAME_STOP_BIT; pause++) {
-        size_t first = (FRAME_BITS - 1 - pause) * LANES;
-
-        if (is_leader(&scan, first, receiver))
-            return true;
-        if (scan.tones[LOW][first + FRAME_BITS * LANES] > ZERO_SHARE * zero * zero)
-            return false;
-    }
-    return false;
+    return msx_leader_precedes(receiver->sampler, msx_receiver_due(receiver),
+                               receiver->period * (1 + receiver->skew),
+                               (const float[TONES]){zero * zero, one * one});
 }
 
 /* A click in a leader reads as one byte of all 1s, with more leader after it. */
 static bool convinces(const struct lock *lock, const struct trial *trial, bool after_leader)
 {
+    const struct receiver *receiver = &lock->receiver;
+    const struct shape *pair = lock->shapes.of[1];
+
+    if (2 * trial->clear <= trial->good ||
+        MAX(pair[0].length, pair[1].length) > TILT_MAX * MIN(pair[0].length, pair[1].length))
+        return false;
     if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
         return true;
-    if (!after_leader || trial->good == 0 || trial->misfit > CLEAR_MISFIT || !msx_lock_is_led(lock))
+    if (!after_leader || trial->misfit > CLEAR_MISFIT || !msx_lock_is_led(lock))
         return false;
     if (trial->good > 1 || trial->first != UINT8_MAX)
         return true;
 
-    const struct receiver *receiver = &lock->receiver;
     struct stretch after =
         msx_tones_measure(receiver->sampler, receiver->position + msx_receiver_pace(receiver),
                           receiver->period, AFTER_BITS);
@@ -248,33 +155,75 @@ static void step_back(struct receiver *receiver, double earliest)
 
         before.position -= msx_receiver_pace(receiver);
         msx_receiver_read(&before, &frame);
-        if (!frame_is_good(&frame) || frame.start < earliest ||
-            before.position > receiver->position + (receiver->pause + 0.5) * receiver->period)
+        if (!frame_is_good(&frame) || frame.leading == 0 || frame.start < earliest ||
+            before.position > msx_receiver_due(receiver) + receiver->period / 2)
             return;
-        receiver->position = frame.start - receiver->pause * receiver->period;
         receiver->gain = frame.gain;
         receiver->period += (before.period - receiver->period) / 2;
+        receiver->position = frame.start - receiver->pause * receiver->period;
     }
+}
+
+/* Looks from `*place` on, and leaves it after the onset that gave the lock. */
+static bool find_lock(struct lock *lock, const struct scan *scan, size_t *place, size_t end,
+                      bool after_leader)
+{
+    while (*place < end) {
+        size_t at = *place;
+        bool onset = msx_is_onset(scan, at);
+
+        *place += onset ? ALIGNMENTS : 1;
+        if (onset && align(lock, scan, at)) {
+            struct trial trial = rehearse(lock, LESSON_FRAMES);
+
+            if (convinces(lock, &trial, after_leader))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* How many bytes in a row keep to the clock. */
+static int endurance(struct receiver receiver)
+{
+    struct frame frame;
+    int count = 0;
+
+    do
+        msx_receiver_read(&receiver, &frame);
+    while (frame_is_good(&frame) && !frame.shifted && ++count < ENDURANCE_MAX);
+    return count;
+}
+
+/*
+ * What came first may be the edge of a pause, and not a start bit. And a byte that repeats, as 1A
+ * does in text, can be framed in two ways until another follows.
+ */
+static void weigh_rivals(struct lock *lock, const struct scan *scan, size_t place,
+                         bool after_leader)
+{
+    bool led = msx_lock_is_led(lock);
+    size_t end = MIN(place + (led ? 1 : FRAME_STOP_BIT) * LANES, SCAN_PLACES);
+    struct lock other;
+
+    while (find_lock(&other, scan, &place, end, after_leader))
+        if (other.flaw < RIVAL_FLAW * lock->flaw ||
+            (!led && endurance(other.receiver) > endurance(lock->receiver) + 1))
+            copy_lock(lock, &other);
 }
 
 bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
                  double earliest, bool after_leader)
 {
     struct scan scan;
+    size_t place = LANES;
 
-    scan_from(&scan, sampler, position - period, period);
-    for (size_t place = LANES; place < (LOCK_RANGE_BITS + 1) * LANES; place++) {
-        if (scan.position + (double)place * period / LANES < earliest ||
-            !is_candidate(&scan, place) || !align(lock, &scan, place))
-            continue;
-
-        struct trial trial = rehearse(lock, LESSON_FRAMES);
-
-        lock->receiver.position -= lock->receiver.pause * lock->receiver.period;
-        if (convinces(lock, &trial, after_leader)) {
-            step_back(&lock->receiver, earliest);
-            return true;
-        }
-    }
-    return false;
+    msx_scan(&scan, sampler, position - period, period);
+    while (place < RANGE_END && msx_scan_position(&scan, place) < earliest)
+        place++;
+    if (!find_lock(lock, &scan, &place, RANGE_END, after_leader))
+        return false;
+    weigh_rivals(lock, &scan, place, after_leader);
+    step_back(&lock->receiver, earliest);
+    return true;
 }

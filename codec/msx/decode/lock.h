@@ -9,6 +9,7 @@ enum { LOCK_RANGE_BITS = 32 };
 /* Don't copy it: the receiver points to the shapes. */
 struct lock {
     struct shapes shapes;
+    float flaw;               /* How badly the first bytes fit. */
     struct receiver receiver; /* Before the first byte. */
 };
 

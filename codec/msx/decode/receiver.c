@@ -3,13 +3,14 @@
 #include <float.h>
 #include <math.h>
 
-/* How much of each error a loop takes up. */
-#define PHASE_FOLLOWING  0.4f
-#define PERIOD_FOLLOWING 0.04f
-#define SKEW_FOLLOWING   0.01f
-#define GAIN_FOLLOWING   0.25f
-#define PAUSE_FOLLOWING  0.125f
-#define HABIT_FOLLOWING  0.0625f
+/* How much of each error a loop takes up. The clock's are least in heavy hiss, most in none. */
+#define PHASE_FOLLOWING_MIN 0.4f
+#define PHASE_FOLLOWING_MAX 0.75f
+#define HISS_HALFWAY        0.003f
+#define SKEW_FOLLOWING      0.02f
+#define GAIN_FOLLOWING      0.25f
+#define PAUSE_FOLLOWING     0.125f
+#define HABIT_FOLLOWING     0.0625f
 
 #define SKEW_MAX 0.1f
 
@@ -19,14 +20,24 @@
 /* The log odds against the signal vanishing at any one bit. */
 #define PRESENCE_ODDS 17.0f
 
-/* A byte is looked for elsewhere if it fits this much worse than usual, and moved if it pays. */
+/* A byte is looked for elsewhere if it fits this much worse than usual. */
 #define MISFIT_ALARM 1.8f
 #define MISFIT_FLOOR 0.02f
-#define MOVE_PAYS    0.7f
 #define SHIFTED_BITS 0.25f
 #define START_LEVEL  0.6f /* Of that expected, for a start bit out of its place. */
 
-enum { SEARCH_BITS = 12 };
+#define START_MISFIT 0.2f /* Plus so many times the usual. */
+#define START_NOISE  2.5f
+
+/* In bits: a pause's spread before any is heard, and that of a tape with one clock for all bytes.
+ */
+#define UNKNOWN_SPREAD 4.0f
+#define STEADY_SPREAD  0.1f
+
+/* Any earlier, the last half cycle before a pause could pass for a start bit. */
+#define EARLY_BITS 0.4f
+
+enum { SEARCH_BITS = 32 };
 
 /* What the matched filters made of one bit. Own is the shape that it was taken for. */
 struct verdict {
@@ -47,7 +58,13 @@ struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *sh
                              .position = position,
                              .period = period,
                              .gain = 1,
+                             .spread = UNKNOWN_SPREAD,
                              .colour = WHITE_COLOUR};
+}
+
+double msx_receiver_due(const struct receiver *receiver)
+{
+    return receiver->position + receiver->pause * receiver->period;
 }
 
 double msx_receiver_pace(const struct receiver *receiver)
@@ -93,26 +110,30 @@ INLINED unsigned judge(const struct receiver *receiver, const lanes *samples, si
     return bit;
 }
 
-/* A start bit may come after a pause, so it says little of the speed and much of the phase. */
-INLINED float follow_start(struct receiver *receiver, float lateness)
+/* A start bit may come after a pause, so it says little of the speed and much of the phase. Returns
+ * how much of its lateness to follow. */
+INLINED float follow_start(struct receiver *receiver, float lateness, float following)
 {
     receiver->jitter += HABIT_FOLLOWING * (lateness * lateness - receiver->jitter);
 
     float steadiness = MIN(1.5f * receiver->wander / (receiver->jitter + FLT_MIN), 1);
-    return lateness * (1 - (1 - PHASE_FOLLOWING) * steadiness);
+    return 1 - (1 - following) * steadiness;
 }
 
-INLINED float follow_bit(struct receiver *receiver, float lateness, unsigned before)
+INLINED void follow_speed(struct receiver *receiver, float lateness, float following,
+                          unsigned before)
 {
-    receiver->period += receiver->period * PERIOD_FOLLOWING * lateness;
+    /* This damps the loop just short of ringing. */
+    receiver->period += receiver->period * (following * following / 3) * lateness;
     receiver->skew += SKEW_FOLLOWING * lateness * (float)((int)before * 2 - 1);
-    return lateness * PHASE_FOLLOWING;
 }
 
 INLINED void track_bits(struct receiver *receiver, struct frame *frame, struct verdict *verdicts)
 {
     unsigned bits = 0, before = 1;
-    float period = receiver->period;
+    float period = receiver->period, hiss = receiver->misfit * receiver->colour;
+    float following = PHASE_FOLLOWING_MIN + (PHASE_FOLLOWING_MAX - PHASE_FOLLOWING_MIN) *
+                                                HISS_HALFWAY / (HISS_HALFWAY + hiss);
 
     for (size_t i = 0; i < FRAME_BITS; i++) {
         struct verdict *verdict = &verdicts[i];
@@ -120,10 +141,13 @@ INLINED void track_bits(struct receiver *receiver, struct frame *frame, struct v
         sampler_take(receiver->sampler, receiver->position, period, &frame->samples[i]);
 
         unsigned bit = judge(receiver, &frame->samples[i], i, before, verdict);
-        float shift = i == 0 ? follow_start(receiver, verdict->lateness)
-                             : follow_bit(receiver, verdict->lateness, before);
+        float shift = verdict->lateness *
+                      (i == 0 ? follow_start(receiver, verdict->lateness, following) : following);
         float gain = MAX(verdict->own, 0) / verdict->length;
 
+        /* A pause can stretch the last bit, too. */
+        if (i > 0 && i < FRAME_BITS - 1)
+            follow_speed(receiver, verdict->lateness, following, before);
         receiver->position +=
             receiver->period * (1 + shift + receiver->skew * (float)((int)bit * 2 - 1));
         frame->gains[i] = receiver->gain;
@@ -202,6 +226,7 @@ INLINED void weigh(struct receiver *receiver, struct frame *frame, const struct 
          unexplained(verdict) < HEARD_MISFIT * verdict->energy;
          verdict++)
         frame->leading++;
+    frame->opening = frame->leading > 0 ? unexplained(verdicts) / verdicts->energy : 1;
     receiver->colour += HABIT_FOLLOWING * (MIN(crossing / residue, 1) - receiver->colour);
     receiver->wander += HABIT_FOLLOWING * (wander / (FRAME_BITS - 1) - receiver->wander);
 }
@@ -221,27 +246,40 @@ VECTORISED static void read_after(struct receiver *receiver, float pause, struct
     *receiver = own;
 }
 
+INLINED float opening_limit(const struct receiver *receiver)
+{
+    return receiver->misfit > 0 ? MIN(START_MISFIT + START_NOISE * receiver->misfit, HEARD_MISFIT)
+                                : HEARD_MISFIT;
+}
+
+INLINED bool is_start(const struct receiver *receiver, const lanes *samples)
+{
+    const struct shape *zero = &receiver->shapes->of[1][0];
+    float own = lanes_dot(samples, &zero->wave), later = lanes_dot(samples, &zero->later);
+
+    return own > START_LEVEL * receiver->gain * zero->length &&
+           own * own + later * later > (1 - opening_limit(receiver)) * lanes_dot(samples, samples);
+}
+
 /* How many bits after the last byte the first start bit begins, if under `limit`. */
 VECTORISED static bool find_start(const struct receiver *receiver, float limit, float *pause)
 {
     const struct shape *zero = &receiver->shapes->of[1][0];
     float samples[(SEARCH_BITS + 3) * LANES], last[2] = {0};
-    double from = receiver->position - receiver->period;
+    double from = receiver->position - EARLY_BITS * receiver->period;
 
     sampler_take(receiver->sampler, from, receiver->period, &LANES_AT(samples));
-    for (size_t i = 0; (float)i < (limit + 1) * LANES; i++) {
+    for (size_t i = 0; (float)i < (MIN(limit, SEARCH_BITS) + EARLY_BITS) * LANES; i++) {
         if (i % LANES == 0)
             sampler_take(receiver->sampler, from + ((double)i / LANES + 1) * receiver->period,
                          receiver->period, &LANES_AT(samples + i + LANES));
 
         float now = lanes_dot(&LANES_AT(samples + i), &zero->wave), peak = last[1];
         if (i > 1 && peak >= last[0] && peak > now &&
-            peak > START_LEVEL * receiver->gain * zero->length &&
-            peak * peak > (1 - HEARD_MISFIT) *
-                              lanes_dot(&LANES_AT(samples + i - 1), &LANES_AT(samples + i - 1))) {
+            is_start(receiver, &LANES_AT(samples + i - 1))) {
             float between = (now - last[0]) / (2 * ((peak - now) + (peak - last[0])));
 
-            *pause = ((float)i - 1 + between) / LANES - 1;
+            *pause = ((float)i - 1 + between) / LANES - EARLY_BITS;
             return true;
         }
         last[0] = peak;
@@ -259,8 +297,47 @@ static void learn_pause(struct receiver *receiver, float slip)
         receiver->pause += PAUSE_FOLLOWING * slip;
     else if (habit)
         receiver->pause += slip;
-    receiver->pause = MIN(MAX(receiver->pause, -1), SEARCH_BITS);
+    receiver->pause = MIN(MAX(receiver->pause, -EARLY_BITS), SEARCH_BITS);
     receiver->slip = habit ? 0 : slip;
+    receiver->spread += PAUSE_FOLLOWING * (fabsf(slip) - receiver->spread);
+}
+
+static bool opens_well(const struct receiver *receiver, const struct frame *frame)
+{
+    return frame_is_good(frame) && frame->opening < opening_limit(receiver);
+}
+
+/* On a steady tape, a byte that seems late has more likely lost its start bit, if the next is due.
+ */
+static bool keeps_time(const struct receiver *receiver)
+{
+    struct receiver next = *receiver;
+    struct frame frame;
+
+    if (receiver->spread > STEADY_SPREAD)
+        return false;
+    next.position += msx_receiver_pace(receiver);
+    read_after(&next, next.pause, &frame);
+    return opens_well(receiver, &frame);
+}
+
+/* Changes `next` and `frame` for a byte that begins elsewhere, if there is a better one. */
+static void look_elsewhere(const struct receiver *receiver, struct receiver *next,
+                           struct frame *frame)
+{
+    struct receiver moved = *receiver;
+    struct frame other;
+    float pause;
+
+    /* A longer pause than the tape is given to could be a whole byte lost. */
+    if (!find_start(receiver, receiver->pause + FRAME_STOP_BIT + 4 * receiver->spread, &pause))
+        return;
+    read_after(&moved, pause, &other);
+    if (!frame_is_good(&other) || (opens_well(receiver, frame) && other.misfit >= frame->misfit) ||
+        (fabsf(pause - receiver->pause) > 2 * SHIFTED_BITS && keeps_time(receiver)))
+        return;
+    *next = moved;
+    *frame = other;
 }
 
 void msx_receiver_read(struct receiver *receiver, struct frame *frame)
@@ -272,18 +349,9 @@ void msx_receiver_read(struct receiver *receiver, struct frame *frame)
     if (pause > 2 * SHIFTED_BITS)
         find_start(receiver, pause - SHIFTED_BITS, &pause);
     read_after(&next, pause, frame);
-    if ((!frame_is_good(frame) || frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR) &&
-        find_start(receiver, SEARCH_BITS, &pause)) {
-        struct receiver moved = *receiver;
-        struct frame other;
-
-        read_after(&moved, pause, &other);
-        if (frame_is_good(&other) &&
-            other.misfit < (frame_is_good(frame) ? 1 : MOVE_PAYS) * frame->misfit) {
-            next = moved;
-            *frame = other;
-        }
-    }
+    if (!opens_well(receiver, frame) ||
+        frame->misfit > MISFIT_ALARM * receiver->misfit + MISFIT_FLOOR)
+        look_elsewhere(receiver, &next, frame);
 
     float slip = (float)(frame->start - receiver->position) / receiver->period - receiver->pause;
     frame->shifted = fabsf(slip) > SHIFTED_BITS;

@@ -13,6 +13,7 @@ struct receiver {
     float skew;   /* How much longer than the period a 1 is, and a 0 shorter, in bits. */
     float pause;  /* The usual time between bytes, in bits. */
     float slip;   /* By how much the last pause missed that. */
+    float spread; /* By how much pauses usually do. */
     float jitter; /* The mean square of timing errors at start bits, */
     float wander; /* and at other 0s. */
     float misfit; /* The usual share of a byte's energy that the shapes leave unexplained. */
@@ -25,6 +26,9 @@ struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *sh
 
 /* Reads the next byte. Where there is none, it steps over the time of one and learns nothing. */
 void msx_receiver_read(struct receiver *receiver, struct frame *frame);
+
+/* Where the next byte should begin. */
+double msx_receiver_due(const struct receiver *receiver);
 
 /* From one byte's start to the next, in frames. */
 double msx_receiver_pace(const struct receiver *receiver);

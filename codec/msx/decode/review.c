@@ -13,11 +13,14 @@
 
 enum { CLICK_PLACES = 36 };
 
+/* A second opinion that differs from the first is worth the less for it. */
 static void reconsider(struct frame *frame, unsigned value, float odds)
 {
+    float against = value != frame->value ? MAX(frame->odds, 0) : 0;
+
     if (odds > frame->odds) {
         frame->value = (uint8_t)value;
-        frame->odds = odds;
+        frame->odds = odds - against;
     }
 }
 

@@ -7,9 +7,6 @@
 #include "codec/msx/files.h"
 #include "codec/tape/limits.h"
 
-/* Against the byte before: fainter than this, a byte may be print-through and not the block's. */
-#define FAINT_GAIN 0.45f
-
 #define PERIOD_RANGE 1.3f
 
 enum {
@@ -17,6 +14,7 @@ enum {
     PROOF_FRAMES = 3,     /* How many good bytes in a row show that it was right. */
     PACE_FRAMES = 128,    /* Enough to average out wow. */
     BEGUN_BITS = 2,       /* Fewer may be the click of a recorder that stops. */
+    SURPLUS_MAX = 16,     /* Bytes of padding or junk. With more, a block is not what it seemed. */
     REVIEW_FRAMES = 128,
 };
 
@@ -45,7 +43,10 @@ size_t msx_run_declared_size(struct bytes previous, struct bytes block)
         return MSX_HEADER_SIZE;
     if (type == MSX_BINARY && block.size >= MSX_ADDRESSES_SIZE)
         return msx_binary_size(block);
-    return type == MSX_ASCII ? MSX_ASCII_BLOCK_SIZE : 0;
+
+    bool text_goes_on =
+        previous.size == MSX_ASCII_BLOCK_SIZE && bytes_find(previous, BYTES("\x1a")) == NOT_FOUND;
+    return type == MSX_ASCII || text_goes_on ? MSX_ASCII_BLOCK_SIZE : 0;
 }
 
 static uint8_t confidence_of(const struct frame *frame)
@@ -92,7 +93,7 @@ static bool is_complete(const struct reading *reading)
     struct bytes kept = bytes_slice(buffer_bytes(&reading->bytes), 0, reading->kept);
     size_t declared = msx_run_declared_size(reading->previous, kept);
 
-    return declared > 0 && kept.size >= declared;
+    return declared > 0 && kept.size >= declared && kept.size <= declared + SURPLUS_MAX;
 }
 
 /* Either tone, held for a whole byte, is the leader of another block. */
@@ -109,12 +110,14 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
     size_t on_trial = reading->bytes.size - reading->kept;
     bool faint = frame->gain < FAINT_GAIN * reading->gain;
 
-    if (is_steady_tone(frame) || (faint && is_complete(reading)))
+    /* One such byte may only have lost its start bit. */
+    bool tone = is_steady_tone(frame);
+    if ((tone && on_trial > 1) || (faint && is_complete(reading)))
         return false;
-    if (on_trial == 1) {
+    if (on_trial == 1 && !tone) {
         reading->signal = frame->leading >= BEGUN_BITS;
         reading->whole = frame->leading >= FRAME_STOP_BIT && frame_odds(frame) >= SURE_LOG_ODDS;
-    } else if (frame_is_heard(frame) && !faint) {
+    } else if (frame_is_heard(frame) && !faint && !tone) {
         reading->signal = true;
         reading->whole = false;
     }
@@ -177,12 +180,13 @@ void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *tran
     finish(&reading);
 
     struct span span = track_span(track);
-    int64_t start = llround(receiver->position + receiver->pause * receiver->period);
+    int64_t start = llround(msx_receiver_due(receiver));
     take->start = MIN(MAX(start, span.start), span.end);
     take->lead = MIN(lead, take->start);
     take->end = MIN(MAX(llround(reading.end), take->start + 1), span.end);
     take->level = msx_shapes_level(&lock->shapes) * receiver->gain;
-    take->speed = (float)(track_rate(track) / receiver->period / STANDARD_BAUD);
+    take->speed =
+        (float)(track_rate(track) / (receiver->period * (1 + receiver->skew)) / STANDARD_BAUD);
     take->inverted = msx_shapes_inverted(&lock->shapes);
 
     struct bytes confidence = bytes_slice(buffer_bytes(&reading.confidence), 0, reading.kept);

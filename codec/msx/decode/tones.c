@@ -50,8 +50,8 @@ INLINED void add_tone(struct sums *sums, const lanes bits[LANES], int tone, lane
     sums->sines = sines;
 }
 
-VECTORISED static struct stretch measure(struct sampler *sampler, double position, float period,
-                                         size_t count)
+VECTORISED static struct stretch measure_tones(struct sampler *sampler, double position,
+                                               float period, size_t count)
 {
     struct sums sums[TONES] = {0};
     lanes all = {0}, low_peaks = {0}, bits[LANES], energy;
@@ -90,7 +90,7 @@ VECTORISED static struct stretch measure(struct sampler *sampler, double positio
 struct stretch msx_tones_measure(struct sampler *sampler, double position, float period,
                                  size_t bits)
 {
-    return measure(sampler, position, period, bits);
+    return measure_tones(sampler, position, period, bits);
 }
 
 bool msx_tones_are_leader(const struct stretch *stretch)

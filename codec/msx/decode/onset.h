@@ -1,0 +1,39 @@
+/* Where a byte may begin, and a first sketch of its bits, from the energies of the two tones. */
+#pragma once
+
+#include "codec/msx/decode/tones.h"
+
+/* A scan has LANES places to a bit. */
+enum { SCAN_BITS = 36, SCAN_PLACES = (SCAN_BITS - 1) * LANES };
+
+/* For the bit that might begin at each place of a stretch, its energies. */
+struct scan {
+    struct sampler *sampler;
+    double position;
+    float period; /* Of a 1. */
+    float tones[TONES][SCAN_PLACES];
+    float energy[SCAN_PLACES];
+};
+
+void msx_scan(struct scan *scan, struct sampler *sampler, double position, float period);
+
+static inline double msx_scan_position(const struct scan *scan, size_t place)
+{
+    return scan->position + (double)place * scan->period / LANES;
+}
+
+/* Whether the low tone sets in at a place, which must be a bit or more into the scan. */
+bool msx_is_onset(const struct scan *scan, size_t place);
+
+struct sketch {
+    double start;
+    struct phasor tones[TONES];
+    float skew; /* See struct receiver. */
+};
+
+/* False if no byte begins at `place`. */
+bool msx_sketch(const struct scan *scan, size_t place, struct sketch *sketch);
+
+/* Whether a leader runs up to `start`, given the `energies` that a 0 and a 1 have there. */
+bool msx_leader_precedes(struct sampler *sampler, double start, float period,
+                         const float energies[TONES]);
