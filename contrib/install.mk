@@ -2,6 +2,7 @@ PREFIX ?= /usr/local
 BINDIR = $(PREFIX)/bin
 SBINDIR = $(PREFIX)/sbin
 DATADIR = $(PREFIX)/share
+DOCDIR = $(DATADIR)/doc/casfs
 MANDIR = $(DATADIR)/man
 BASHDIR = $(DATADIR)/bash-completion/completions
 ZSHDIR = $(DATADIR)/zsh/site-functions
@@ -27,7 +28,7 @@ $(call $(1),contrib/desktop/casfs.xml,$(DATADIR)/mime/packages/casfs.xml,644)
 $(call $(1),contrib/desktop/casfs-open.desktop,$(DATADIR)/applications/casfs-open.desktop,644)
 $(call $(1),contrib/vim/ftdetect/a8cashex.vim,$(VIMDIR)/ftdetect/a8cashex.vim,644)
 $(call $(1),contrib/vim/syntax/a8cashex.vim,$(VIMDIR)/syntax/a8cashex.vim,644)
-$(call $(1),contrib/systemd/mnt-tape.mount,$(DATADIR)/doc/casfs/examples/mnt-tape.mount,644)
+$(call $(1),contrib/systemd/mnt-tape.mount,$(DOCDIR)/examples/mnt-tape.mount,644)
 endef
 
 define each_link
@@ -44,7 +45,8 @@ remove_file = rm -f "$(DESTDIR)$(2)"
 install_link = @[ "$(DESTDIR)$(1)" -ef "$(DESTDIR)$(2)" ] || \
 	{ install -d "$$(dirname "$(DESTDIR)$(2)")" && ln -sfrv "$(DESTDIR)$(1)" "$(DESTDIR)$(2)"; }
 # A link in /sbin may by now belong to another installation.
-remove_link = @[ ! "$(DESTDIR)$(1)" -ef "$(DESTDIR)$(2)" ] || rm -v "$(DESTDIR)$(2)"
+remove_link = @[ ! -L "$(DESTDIR)$(2)" ] || [ ! "$(DESTDIR)$(1)" -ef "$(DESTDIR)$(2)" ] || \
+	rm -v "$(DESTDIR)$(2)"
 
 # Takes a tool and the folder that it indexes. Whoever unpacks a DESTDIR does this there.
 refresh = @[ -n "$(DESTDIR)" ] || [ ! -d "$(2)" ] || ! command -v $(1) >/dev/null || $(1) "$(2)"
@@ -64,4 +66,5 @@ install: all
 uninstall:
 	$(call each_link,remove_link)
 	$(call each_file,remove_file)
+	@rmdir "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" 2>/dev/null || true
 	$(refresh_desktop)
