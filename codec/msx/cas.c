@@ -5,19 +5,23 @@
 
 /* Further in, a marker more likely belongs to a tape inside an archive or a disk image. */
 enum { FIRST_MARKER_WITHIN = 256 };
+enum { STRETCH_SIZE = 1024 };
 
-/* Looking for its first byte alone is several times as fast as looking for all eight. */
+/*
+ * Looking for its first byte alone is several times as fast as looking for all eight. It goes a
+ * stretch at a time since ASan checks all that memmem is given, however soon that finds it.
+ */
 size_t msx_find_marker(struct bytes bytes)
 {
-    for (size_t at = 0;; at++) {
-        size_t ahead = bytes_find(bytes_from(bytes, at), bytes_slice(MSX_MARKER, 0, 1));
+    for (size_t at = 0; at < bytes.size;) {
+        size_t ahead =
+            bytes_find(bytes_slice(bytes, at, STRETCH_SIZE), bytes_slice(MSX_MARKER, 0, 1));
 
-        if (ahead == NOT_FOUND)
-            return NOT_FOUND;
-        at += ahead;
-        if (bytes_start_with(bytes_from(bytes, at), MSX_MARKER))
-            return at;
+        if (ahead != NOT_FOUND && bytes_start_with(bytes_from(bytes, at + ahead), MSX_MARKER))
+            return at + ahead;
+        at += ahead == NOT_FOUND ? STRETCH_SIZE : ahead + 1;
     }
+    return NOT_FOUND;
 }
 
 enum likeness msx_recognise(struct bytes image, bool named_cas)

@@ -39,9 +39,9 @@ bool table_finish(struct table *table, struct buffer *out, struct error *error)
     for (size_t i = 0; whole && i < table->column_count; i++)
         append_cell(table, i, bytes_of(table->columns[i].title), out);
     for (size_t column = 0; whole && reader_left(&cells) > 0;) {
-        struct bytes text = reader_take(&cells, bytes_find(reader_rest(&cells), BYTES("\0")));
+        struct bytes text = bytes_of((const char *)reader_rest(&cells).data);
 
-        reader_u8(&cells);
+        reader_take(&cells, text.size + 1);
         append_cell(table, column, text.size ? text : BYTES("-"), out);
         column = column + 1 < table->column_count ? column + 1 : 0;
     }

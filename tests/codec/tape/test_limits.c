@@ -68,7 +68,7 @@ TEST(a_text_longer_than_any_cas_is_measured_and_then_read)
     struct buffer text = {0};
     struct deck deck = {0};
 
-    buffer_append(&text, BYTES("A8CAS-HEX\nFUJI\n;"));
+    buffer_append(&text, BYTES("A8CAS-HEX\nFUJI\n; a "));
     buffer_fill(&text, '-', CAS_MAX_SIZE);
     buffer_append(&text, BYTES("\nbaud 1\n"));
     assert_true(deck_take(&deck, atari_notation.read(buffer_bytes(&text), &deck.error)));
