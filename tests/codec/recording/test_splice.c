@@ -1,0 +1,399 @@
+#include <math.h>
+
+#include "codec/msx/msx.h"
+#include "codec/tape/doubt.h"
+#include "codec/tape/edit.h"
+#include "tests/support/audio_file.h"
+#include "tests/support/studio.h"
+#include "tests/support/tapes.h"
+#include "tests/support/test.h"
+#include "tests/support/wear.h"
+
+enum { FILE_SIZE = 200, MARGIN = CLIP_RATE / 4 };
+
+static struct studio worn_studio(const struct machine *machine, size_t files, struct wear wear)
+{
+    struct random random = {wear.seed};
+    struct tape *tape = tapes_random(&random, machine, files, FILE_SIZE);
+    struct clip clip = {0};
+
+    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+
+    struct studio studio = studio_load(wear_record(&clip, machine, 0, &wear), NULL);
+    assert_same_files(studio.tape, tape);
+    clip_free(&clip);
+    tape_release(tape);
+    return studio;
+}
+
+/* Two files on the right. On the left is a voice, and the share `leak` of the tape. */
+static struct studio stereo_studio(const struct machine *machine, float leak)
+{
+    struct random random = {7};
+    struct tape *tape = tapes_random(&random, machine, 2, FILE_SIZE);
+    struct clip data = {0}, voice = {0}, both = {0};
+
+    clip_add_tape(&data, tape, (struct sound){.speed = 0.97}, 0.5);
+    clip_add_speech(&voice, (double)data.count / CLIP_RATE + 1, 0.5, &random);
+    clip_extend(&both, 2 * data.count);
+    for (size_t i = 0; i < data.count; i++) {
+        both.samples[2 * i] = voice.samples[i] + leak * data.samples[i];
+        both.samples[2 * i + 1] = data.samples[i];
+    }
+
+    struct studio studio = studio_load(
+        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_PCM_16, CLIP_RATE, 2, both.samples, data.count),
+        NULL);
+    assert_int_equal(studio.tape->survey.channel, 1);
+    assert_same_files(studio.tape, tape);
+    clip_free(&data);
+    clip_free(&voice);
+    clip_free(&both);
+    tape_release(tape);
+    return studio;
+}
+
+/* Gives a file a content that every machine takes, and whose time depends only on its size. */
+static void put_text(struct studio *studio, size_t file, char letter, size_t size)
+{
+    struct buffer text = {0};
+
+    buffer_fill(&text, (uint8_t)letter, size);
+    studio_put(studio, file, "NEW.txt", buffer_bytes(&text));
+    assert_bytes_equal(tape_content(studio->tape, file), buffer_bytes(&text));
+    buffer_free(&text);
+}
+
+static void assert_same_samples(const struct clip *a, int64_t in_a, const struct clip *b,
+                                int64_t in_b, int64_t count)
+{
+    assert_true(in_a >= 0 && in_b >= 0 && count >= 0);
+    assert_true(in_a + count <= (int64_t)a->count && in_b + count <= (int64_t)b->count);
+    assert_true(memcmp(a->samples + in_a, b->samples + in_b, count * sizeof(float)) == 0);
+}
+
+/* Checks that two clips differ only in a span of the first, and frees both. */
+static void assert_only_changed(struct clip before, struct clip after, struct span span)
+{
+    int64_t growth = (int64_t)after.count - (int64_t)before.count;
+
+    assert_same_samples(&before, 0, &after, 0, span.start);
+    assert_same_samples(&before, span.end, &after, span.end + growth,
+                        (int64_t)before.count - span.end);
+    clip_free(&before);
+    clip_free(&after);
+}
+
+static struct span stretch_of(const struct studio *studio, size_t file)
+{
+    struct span span = doubt_file_span(studio->tape, file);
+
+    return (struct span){MAX(span.start - MARGIN, 0), span.end + MARGIN};
+}
+
+TEST(only_the_stretch_of_a_saved_or_removed_file_changes)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = worn_studio(machines[m], 3, (struct wear){.seed = m, .ebn0_db = 35});
+        struct clip before = studio_samples(&studio, 0);
+        struct span span = stretch_of(&studio, 1);
+
+        put_text(&studio, 1, 'A', 300);
+        assert_only_changed(before, studio_samples(&studio, 0), span);
+        before = studio_samples(&studio, 0);
+        span = stretch_of(&studio, 1);
+        studio_remove(&studio, 1);
+        assert_only_changed(before, studio_samples(&studio, 0), span);
+        studio_close(&studio);
+    }
+}
+
+TEST(a_new_file_goes_behind_every_sample_at_the_level_speed_and_polarity_of_the_rest)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct wear wear = {.seed = 3, .speed = 6, .gain_db = -14, .phase_degrees = 180};
+        struct studio studio = worn_studio(machines[m], 1, wear);
+        struct clip before = studio_samples(&studio, 0);
+        struct take old = studio.tape->takes.items[studio.tape->blocks.count - 1];
+
+        put_text(&studio, 1, 'A', 10);
+
+        struct take new = studio.tape->takes.items[studio.tape->blocks.count - 1];
+        assert_true(fabs(new.level / old.level - 1) < 0.05 && fabs(new.speed - 1.06) < 0.005);
+        assert_int_equal(new.inverted, old.inverted);
+        assert_only_changed(before, studio_samples(&studio, 0),
+                            (struct span){(int64_t)before.count, (int64_t)before.count});
+        studio_close(&studio);
+    }
+}
+
+TEST(a_fast_msx_recording_gets_the_leader_of_2400_baud)
+{
+    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.speed = 100});
+
+    put_text(&studio, 1, 'A', 10);
+
+    const struct take *take = &studio.tape->takes.items[studio.tape->files.items[1].first_block];
+    assert_true(fabs(take->speed - 2) < 0.01 && take->start - take->lead > 6 * CLIP_RATE);
+    studio_close(&studio);
+}
+
+TEST(a_rename_keeps_the_samples_of_the_data)
+{
+    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.ebn0_db = 35});
+
+    put_text(&studio, 1, 'A', 10);
+
+    size_t header = studio.tape->files.items[1].first_block;
+    struct take take = studio.tape->takes.items[header];
+    struct clip before = studio_samples(&studio, 0);
+    studio_rename(&studio, 1, "OTHER.asc");
+    assert_memory_equal(studio.tape->files.items[1].name.bytes, "OTHER", 5);
+    assert_int_equal(studio.tape->survey.frames, before.count);
+    assert_only_changed(before, studio_samples(&studio, 0),
+                        (struct span){take.lead - MARGIN, take.end + MARGIN});
+    studio_close(&studio);
+}
+
+TEST(a_moved_file_keeps_its_samples_and_its_doubt)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = worn_studio(machines[m], 2, (struct wear){.seed = 5, .ebn0_db = 35});
+
+        put_text(&studio, 2, 'A', 100);
+
+        struct clip before = studio_samples(&studio, 0);
+        const struct tape_file *file = &studio.tape->files.items[2];
+        size_t block = file->first_block + (machines[m] == &msx_machine);
+        clip_erase(&before, (double)studio.tape->takes.items[block].start / CLIP_RATE + 0.5, 0.05);
+        studio_close(&studio);
+        studio = studio_load(audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1,
+                                               before.samples, before.count),
+                             NULL);
+
+        struct span was = doubt_file_span(studio.tape, 2);
+        assert_non_null(studio.tape->files.items[2].damage);
+        studio_move(&studio, 2, 0);
+        assert_non_null(studio.tape->files.items[0].damage);
+
+        struct clip after = studio_samples(&studio, 0);
+        assert_same_samples(&before, was.start, &after, doubt_file_span(studio.tape, 0).start,
+                            was.end - was.start);
+        clip_free(&before);
+        clip_free(&after);
+        studio_close(&studio);
+    }
+}
+
+/* Checks that the voice is whole but for one silence, which the last file has moved by. */
+static void assert_voice_carries_on(struct clip before, const struct studio *studio,
+                                    int64_t was_end)
+{
+    struct clip after = studio_samples(studio, 0);
+    int64_t growth = (int64_t)after.count - (int64_t)before.count, at = 0;
+
+    assert_true(growth >= 0);
+    assert_int_equal(doubt_file_span(studio->tape, studio->tape->files.count - 1).end,
+                     was_end + growth);
+    while (at < (int64_t)before.count && before.samples[at] == after.samples[at])
+        at++;
+    while (at > 0 && after.samples[at - 1] == 0)
+        at--;
+    for (int64_t i = 0; i < growth; i++)
+        assert_true(after.samples[at + i] == 0);
+    assert_only_changed(before, after, (struct span){at, at});
+}
+
+TEST(other_channels_carry_on_and_stay_in_step)
+{
+    static const size_t sizes[] = {900, 100, 0};
+
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = stereo_studio(machines[m], 0);
+
+        for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+            struct clip voice = studio_samples(&studio, 0);
+            int64_t frames = studio.tape->survey.frames, end = doubt_file_span(studio.tape, 1).end;
+
+            if (sizes[i] > 0)
+                put_text(&studio, 0, 'A', sizes[i]);
+            else
+                studio_remove(&studio, 0);
+            assert_int_equal(studio.tape->survey.frames > frames, i == 0);
+            assert_voice_carries_on(voice, &studio, end);
+        }
+        studio_close(&studio);
+    }
+}
+
+TEST(a_file_that_is_removed_and_comes_back_takes_its_old_place)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = stereo_studio(machines[m], 0);
+        struct tape *earlier = tape_keep(studio.tape);
+        struct error error;
+
+        studio_remove(&studio, 0);
+        studio_save(&studio, edit_restore(studio.tape, 0, earlier, 0, &studio.notes, &error));
+        assert_same_files(studio.tape, earlier);
+        assert_int_equal(studio.tape->survey.frames, earlier->survey.frames);
+        tape_release(earlier);
+        studio_close(&studio);
+    }
+}
+
+TEST(a_tape_that_is_in_both_channels_changes_in_both)
+{
+    struct studio studio = worn_studio(&msx_machine, 2, (struct wear){.channels = WEAR_OPPOSED});
+
+    put_text(&studio, 0, 'A', 400);
+    assert_contains(buffer_text(&studio.notes), "carries the same tape");
+
+    struct clip left = studio_samples(&studio, 0), right = studio_samples(&studio, 1);
+    for (size_t i = 0; i < left.count; i++)
+        assert_true(fabsf(left.samples[i] + right.samples[i]) < 0.05f);
+    clip_free(&left);
+    clip_free(&right);
+    studio_close(&studio);
+}
+
+TEST(speech_between_files_outlives_them)
+{
+    struct random random = {6};
+    struct tape *tape = tapes_random(&random, &msx_machine, 1, FILE_SIZE);
+    struct clip clip = {0};
+
+    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+
+    int64_t start = (int64_t)clip.count;
+    clip_add_speech(&clip, 3, 0.5, &random);
+    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+
+    struct studio studio = studio_load(
+        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, clip.samples, clip.count),
+        NULL);
+    struct error error;
+    clip_free(&clip);
+    clip = studio_samples(&studio, 0);
+    studio_remove(&studio, 1);
+
+    int64_t frames = studio.tape->survey.frames;
+    assert_ok(studio_try(&studio, edit_remove(studio.tape, 0, &studio.notes, &error), &error),
+              &error);
+
+    struct clip after = studio_samples(&studio, 0);
+    assert_same_samples(&clip, start, &after, start - (frames - studio.tape->survey.frames),
+                        3 * CLIP_RATE);
+    clip_free(&after);
+    clip_free(&clip);
+    studio_close(&studio);
+    tape_release(tape);
+}
+
+TEST(leaving_nothing_but_hiss_is_noted)
+{
+    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.ebn0_db = 30});
+    struct error error;
+
+    assert_ok(studio_try(&studio, edit_remove(studio.tape, 0, &studio.notes, &error), &error),
+              &error);
+    assert_contains(buffer_text(&studio.notes), "no tape signal is left");
+    studio_close(&studio);
+}
+
+TEST(a_blank_recording_takes_files_and_is_blank_again_without_them)
+{
+    static const char *const extensions[] = {"wav", "FLAC", "aiff"};
+
+    assert_false(splice_can_create("mp3"));
+    for (size_t m = 0; machines[m]; m++) {
+        struct sound sound = {.rate = 22050, .bits = m % 2 ? 8 : 16};
+        const char *extension = extensions[m % COUNT_OF(extensions)];
+        int fd = audio_file_of(BYTES(""));
+        struct error error;
+
+        assert_true(splice_can_create(extension));
+        assert_ok(splice_create(fd, extension, machines[m], &sound, &error), &error);
+
+        struct studio studio = studio_load(fd, machines[m]);
+        assert_int_equal(studio.tape->survey.rate, sound.rate);
+        put_text(&studio, 0, 'A', 10);
+        put_text(&studio, 1, 'B', 300);
+        studio_remove(&studio, 0);
+        studio_remove(&studio, 0);
+        assert_null(strstr(buffer_text(&studio.notes), "no tape signal"));
+        studio_close(&studio);
+    }
+}
+
+TEST(a_block_that_does_not_read_back_is_refused)
+{
+    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){0});
+    struct offer empty = {"EMPTY.raw", BYTES("")};
+    struct error error;
+    struct tape *wanted = edit_put(studio.tape, 1, &empty, &studio.notes, &error);
+
+    assert_ok(wanted, &error);
+    assert_false(studio_try(&studio, wanted, &error));
+    assert_int_equal(error.code, EBADMSG);
+    assert_contains(error.text, "in file 2: it isn't heard");
+    studio_close(&studio);
+}
+
+static struct tape *edit_at_random(const struct tape *tape, struct random *random)
+{
+    size_t count = tape->files.count, file = random_between(random, 0, (unsigned)count - 1);
+    struct buffer content = {0}, notes = {0};
+    char name[TAPES_NAME_SIZE];
+    struct error error;
+
+    tapes_random_file(random, tape->machine, FILE_SIZE, name, &content);
+
+    struct offer offer = {name, buffer_bytes(&content)};
+    unsigned choice = random_between(random, count > 1 ? 0 : 1, 4);
+    struct tape *edited = choice == 0   ? edit_remove(tape, file, &notes, &error)
+                          : choice == 1 ? edit_rename(tape, file, name, &notes, &error)
+                          : choice == 2 ? edit_move(tape, file, (file + 1) % count, &notes, &error)
+                          : choice == 3 ? edit_put(tape, file, &offer, &notes, &error)
+                                        : edit_put(tape, count, &offer, &notes, &error);
+    buffer_free(&content);
+    buffer_free(&notes);
+    return edited;
+}
+
+TEST(any_row_of_edits_reads_back)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = stereo_studio(machines[m], 0);
+        struct random random = {m};
+
+        for (unsigned i = 0; i < 6; i++) {
+            struct tape *edited = edit_at_random(studio.tape, &random);
+
+            if (edited)
+                studio_save(&studio, edited);
+        }
+        studio_close(&studio);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(only_the_stretch_of_a_saved_or_removed_file_changes),
+        cmocka_unit_test(
+            a_new_file_goes_behind_every_sample_at_the_level_speed_and_polarity_of_the_rest),
+        cmocka_unit_test(a_fast_msx_recording_gets_the_leader_of_2400_baud),
+        cmocka_unit_test(a_rename_keeps_the_samples_of_the_data),
+        cmocka_unit_test(a_moved_file_keeps_its_samples_and_its_doubt),
+        cmocka_unit_test(other_channels_carry_on_and_stay_in_step),
+        cmocka_unit_test(a_file_that_is_removed_and_comes_back_takes_its_old_place),
+        cmocka_unit_test(a_tape_that_is_in_both_channels_changes_in_both),
+        cmocka_unit_test(speech_between_files_outlives_them),
+        cmocka_unit_test(leaving_nothing_but_hiss_is_noted),
+        cmocka_unit_test(a_blank_recording_takes_files_and_is_blank_again_without_them),
+        cmocka_unit_test(a_block_that_does_not_read_back_is_refused),
+        cmocka_unit_test(any_row_of_edits_reads_back),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
