@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # Bash completion for casfs(1) and fsck.casfs(8).
 
 # Completes the last of a comma-separated list, from the options given as arguments.

@@ -7,7 +7,7 @@ import select
 import subprocess
 
 import pytest
-from mounts import CASFS, PATIENCE_S, run
+from mounts import CASFS, PATIENCE_S, run, unavailable
 
 # The programs are functions that show how the line ended up.
 SHOW = r"""
@@ -15,8 +15,9 @@ PS1='ready> '
 casfs() { printf '<%s>' "$@"; echo; exit; }
 fsck.casfs() { casfs "$@"; }
 """
+BASH_COMPLETION = "/usr/share/bash-completion/bash_completion"
 SHELLS = {
-    "bash": (["--rcfile", ".bashrc"], ". /usr/share/bash-completion/bash_completion"),
+    "bash": (["--rcfile", ".bashrc"], f". {BASH_COMPLETION}"),
     "zsh": (["-d"], "fpath+=$XDG_DATA_DIRS/zsh/site-functions; autoload compinit; compinit -u"),
 }
 
@@ -45,6 +46,8 @@ def typed(request, prefix, home, need):
     """Types a line, and gives the arguments that it ran with."""
     shell = request.param
     need(shell)
+    if shell == "bash" and not os.path.exists(BASH_COMPLETION):
+        unavailable("bash-completion is missing: run `make deps`")
 
     def press(keys):
         terminal, inside = pty.openpty()

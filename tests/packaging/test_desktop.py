@@ -84,6 +84,14 @@ def test_the_entry_mounts_and_opens_every_selected_tape(desktop, need):
     assert calls(desktop, "zenity") == []
 
 
+def test_file_managers_list_the_mount_and_can_unmount_it(desktop, need):
+    need("gio")
+    listed = desktop.sh("casfs-open game.cas; gio mount --list", user=NOBODY).stdout
+    assert f"game.cas -> file://{WORK}/Mounted%20tapes/game.cas" in listed
+    desktop.sh("gio mount --unmount Mounted*/game.cas", user=NOBODY)
+    assert desktop.mounts() == []
+
+
 def test_a_tape_is_mounted_once_and_its_namesake_beside_it(desktop):
     script = "mkdir b; cp game.cas b; for tape in . b . b; do casfs-open $tape/game.cas; done"
     desktop.sh(script, user=NOBODY)
