@@ -4,7 +4,10 @@
 
 float *clip_extend(struct clip *clip, size_t count)
 {
-    clip->samples = realloc(clip->samples, (clip->count + count + 1) * sizeof(float));
+    if (clip->count + count >= clip->capacity) {
+        clip->capacity = MAX(clip->count + count + 1, 2 * clip->capacity);
+        clip->samples = realloc(clip->samples, clip->capacity * sizeof(float));
+    }
     if (!clip->samples)
         abort();
     clip->count += count;

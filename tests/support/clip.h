@@ -9,7 +9,7 @@ enum { CLIP_RATE = 44100 };
 /* Zeroed, it is empty and ready. */
 struct clip {
     float *samples;
-    size_t count;
+    size_t count, capacity;
 };
 
 static inline size_t clip_frames(double seconds)

@@ -8,10 +8,9 @@
 
 #include "codec/mc1000/header.h"
 
-#define SPEED_ERROR    0.05  /* Of a clock that had nothing to follow. */
-#define BYTE_VARIANCE  0.02  /* Of the count, for each byte swallowed. */
-#define SLIP_VARIANCE  0.002 /* The same, where bytes were heard, though with doubt. */
-#define DEVIATIONS_MAX 4
+#define SPEED_ERROR   0.05  /* Of a clock that had nothing to follow. */
+#define BYTE_VARIANCE 0.02  /* Of the count, for each byte swallowed. */
+#define SLIP_VARIANCE 0.002 /* The same, where bytes were heard, though with doubt. */
 
 enum { VALID_CELLS_MAX = BYTE_CELLS_MAX - 1, DOUBTS_COUNTED_MAX = 3, NEIGHBOURS = 24 };
 
@@ -96,8 +95,7 @@ static struct plan make_plan(const struct passage *passage, size_t size)
             best = plan;
     }
     plan.excess = 0;
-    best.anchored = fabs(best.excess) <= 1 + DEVIATIONS_MAX * sqrt(best.variance) +
-                                             SPEED_ERROR * (best.most - best.least);
+    best.anchored = true;
     return best.end > 0 ? best : plan;
 }
 
@@ -105,6 +103,15 @@ static void append(struct heard_block *block, const struct token *token, uint8_t
 {
     buffer_u8(&block->bytes, token->value);
     buffer_u8(&block->confidence, MIN(token->confidence, most_confidence));
+}
+
+static void doubt_last(struct heard_block *block)
+{
+    uint8_t *last =
+        block->confidence.size > 0 ? &block->confidence.data[block->confidence.size - 1] : NULL;
+
+    if (last)
+        *last = MIN(*last, TOKEN_UNSURE);
 }
 
 /* The bytes heard at either edge of the gap keep to their edge. */
@@ -123,8 +130,8 @@ static void fill_gap(struct heard_block *block, const struct token *tokens, cons
         append(block, &tokens[gap->end - back], CONFIDENCE_CERTAIN);
 
     /* Where not even a byte is missing, the break must still show. */
-    if (count == 0 && block->confidence.size > 0)
-        block->confidence.data[block->confidence.size - 1] = TOKEN_UNSURE;
+    if (count == 0)
+        doubt_last(block);
 }
 
 /* A byte's place is sure if it can be counted from the block's start or from its end. */
@@ -206,6 +213,8 @@ bool mc1000_block_place(const struct passage *passage, struct heard_block *block
     else
         fit_header(block, &header);
     block->cut = header_is_sure && block->bytes.size < size - 1;
+    if (block->cut)
+        doubt_last(block);
     block->is_whole = count_doubts(block, size - (header.start == 0)) == 0;
     return !block->bytes.failed && !block->confidence.failed;
 }

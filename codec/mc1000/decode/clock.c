@@ -71,13 +71,16 @@ INLINED void multiply(const lanes rows[CELL_SAMPLES], quad samples, lanes *produ
                 (rows[2] * samples[2] + rows[3] * samples[3]);
 }
 
+/* A table, since branches on random bits are slow. */
 INLINED unsigned kind_before(unsigned kind, unsigned links)
 {
-    if (kind == SHORT_AFTER_LONG || kind == HIGH_AFTER_LONG)
-        return LOW;
-    if (kind == LOW)
-        return links & HIGH_FROM_LONG ? HIGH_AFTER_LONG : HIGH_AFTER_SHORT;
-    return links & SHORT_FROM_LONG ? SHORT_AFTER_LONG : SHORT_AFTER_SHORT;
+    enum { SS = SHORT_AFTER_SHORT, SL = SHORT_AFTER_LONG, HS = HIGH_AFTER_SHORT, HL };
+    static const uint8_t kinds[CELL_KINDS][4] = {
+        [SS] = {SS, SL, SS, SL},     [SL] = {LOW, LOW, LOW, LOW}, [HS] = {SS, SL, SS, SL},
+        [HL] = {LOW, LOW, LOW, LOW}, [LOW] = {HS, HS, HL, HL},
+    };
+
+    return kinds[kind][links];
 }
 
 /* A step of Viterbi's search, with no framing. Gives the cell the kind that is likeliest so far. */
@@ -96,7 +99,8 @@ INLINED void decide(struct clock *clock, const struct shape *shape, struct cell 
     clock->high_lead = ends_high - ends_short;
     clock->low_lead = ends_low - ends_short;
     cell->links = (uint8_t)links;
-    cell->kind = (uint8_t)(low ? LOW : high * HIGH_AFTER_SHORT + (links >> high & 1));
+    cell->kind =
+        (uint8_t)(low * LOW | ((low - 1) & (high * HIGH_AFTER_SHORT + (links >> high & 1))));
 }
 
 INLINED void compare(const struct clock *clock, const struct shape *shape, const struct cell *cell,

@@ -1,5 +1,7 @@
 #include "codec/decode/demodulator.h"
 
+#include <math.h>
+
 #include "codec/mc1000/decode/assembly.h"
 #include "codec/mc1000/decode/pilot.h"
 #include "codec/mc1000/decode/reading.h"
@@ -10,16 +12,27 @@
 #define SPEED_MIN 0.65
 #define SPEED_MAX 1.45
 
-/* Shares of the energy that a shape must explain. */
+/* Shares of the energy that a shape explains. */
 #define FIT_MIN       0.55F
-#define STRAY_FIT_MIN 0.65F
+#define SPEED_FIT_MIN 0.66F
+#define STRAY_FIT_MIN 0.72F
+#define FIT_ENOUGH    0.96F
 
+#define NOTE_SECONDS   0.5 /* A shorter leader is given little time, since music is full of them. */
 #define PILOT_SECONDS  1.5 /* A tone so long that drops an octave is no music. */
 #define PILOT_EVIDENCE 0.25
 #define COMB_SECONDS   0.4
 #define BAND_SHARE_MIN 0.5F
+#define POWER_RANGE    2.5F
+#define NOTE_PURITY    0.96F
 
-enum { LESSONS_MAX = 10, LESSONS_ENOUGH = 3, COMB_MOMENTS = 3, COMB_BACK_PROBES = 3 };
+enum {
+    LESSONS_MIN = 5,
+    LESSONS_MAX = 18,
+    LESSONS_ENOUGH = 4,
+    COMB_MOMENTS = 4,
+    COMB_BACK_PROBES = 3
+};
 
 /* What follow() and comb() work with. */
 struct ear {
@@ -63,10 +76,11 @@ static int64_t heard_up_to(const struct transcript *transcript)
 /* A dropout may spoil the first bytes, so later ones get their turn, and the best are kept. */
 static bool train_after_pilot(struct reading *reading)
 {
+    int lessons = reading->is_likely ? LESSONS_MAX : LESSONS_MIN;
     struct clock clock = reading->clock;
     float most = 0;
 
-    for (int i = 0, good = 0; i < LESSONS_MAX && good < LESSONS_ENOUGH; i++) {
+    for (int i = 0, good = 0; i < lessons && good < LESSONS_ENOUGH && most < FIT_ENOUGH; i++) {
         struct shape shape;
         float fit = mc1000_train(reading->wave, &clock, &shape);
 
@@ -77,7 +91,7 @@ static bool train_after_pilot(struct reading *reading)
             mc1000_clock_stretch(&reading->clock, clock.stretch);
         }
     }
-    return most >= FIT_MIN;
+    return most >= (reading->is_likely ? FIT_MIN : STRAY_FIT_MIN);
 }
 
 static int64_t follow_pilot(struct ear *ear, const struct leader *leader, const struct pilot *pilot)
@@ -86,6 +100,7 @@ static int64_t follow_pilot(struct ear *ear, const struct leader *leader, const 
         .wave = ear->wave,
         .clock = mc1000_clock_start(ear->wave, (double)pilot->frame, ear->rate / pilot->hz),
         .limit = pilot->frame + (int64_t)ear->rate,
+        .is_likely = (double)(leader->end - leader->start) >= NOTE_SECONDS * ear->rate,
         .take = {.lead = MAX(leader->start, heard_up_to(ear->transcript)),
                  .level = leader->tone.level,
                  .speed = (float)(leader->tone.hz / MC1000_SHORT_HZ)},
@@ -118,18 +133,25 @@ static int64_t follow(struct track *track, const struct leader *leader,
     return end;
 }
 
-/* Whether most of the sound lies around the two tones, for some moments on end. */
+/* Whether most of the sound stays around the two tones, at one level, and is no single note. */
 static bool sounds_like_data(struct spectrum *spectrum, int64_t at)
 {
     double low_hz = MC1000_SHORT_HZ / 3, high_hz = MC1000_SHORT_HZ * 1.4;
+    float least = INFINITY, most = 0;
+    int notes = 0;
 
     for (int moment = 0; moment < COMB_MOMENTS; moment++) {
         spectrum_take(spectrum, at + 2 * spectrum_frames(spectrum) * moment);
-        if (spectrum_power(spectrum, low_hz, high_hz) <=
-            BAND_SHARE_MIN * spectrum_power(spectrum, low_hz / 2, high_hz * 2.5))
+
+        float power = spectrum_power(spectrum, low_hz, high_hz);
+        least = MIN(least, power);
+        most = MAX(most, power);
+        if (power <= BAND_SHARE_MIN * spectrum_power(spectrum, low_hz / 2, high_hz * 2.5) ||
+            most > POWER_RANGE * least)
             return false;
+        notes += spectrum_peak(spectrum, low_hz, high_hz).purity > NOTE_PURITY;
     }
-    return true;
+    return notes < COMB_MOMENTS - 1;
 }
 
 /* If there is data at frame `at`, reads `span`. Returns the frame up to which that is done with. */
@@ -141,7 +163,7 @@ static int64_t comb_at(struct ear *ear, int64_t at, struct span span)
         .limit = span.end,
     };
 
-    if (mc1000_find_speed(ear->wave, &reading.clock) < FIT_MIN ||
+    if (mc1000_find_speed(ear->wave, &reading.clock) < SPEED_FIT_MIN ||
         mc1000_train(ear->wave, &reading.clock, &reading.shape) < STRAY_FIT_MIN)
         return 0;
     reading.clock.at = (double)span.start / ear->wave->step;

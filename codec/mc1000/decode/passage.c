@@ -23,7 +23,7 @@ enum {
 
 struct progress {
     size_t declared; /* The size of the block with its spare byte; 0 until that is sure. */
-    bool flawed;     /* Whether there was doubt before the spare byte. */
+    bool suspect;    /* Whether there was doubt before the spare byte, or a tone up to it. */
     size_t bytes, content;
     size_t run, tone_run; /* Of bytes, up to now. */
     size_t cells, quiet_cells;
@@ -86,25 +86,27 @@ static void note(struct progress *progress, const struct passage *passage,
     bool is_byte = token->kind == TOKEN_BYTE;
 
     if (progress->declared == 0 || progress->bytes + 1 < progress->declared)
-        progress->flawed |= !token_is_sure(token);
-    if (progress->declared == 0 && passage->has_pilot && !progress->flawed)
+        progress->suspect |= !token_is_sure(token);
+    if (progress->declared == 0 && passage->has_pilot && !progress->suspect)
         progress->declared = declared_size(passage);
     progress->bytes += is_byte;
     progress->content += is_content(token);
     progress->run = is_byte ? progress->run + 1 : 0;
     progress->tone_run = is_tone(token) ? progress->tone_run + 1 : 0;
+    progress->suspect |= progress->bytes == progress->declared && progress->tone_run >= TONE_RUN;
     progress->cells += token->cells;
     progress->quiet_cells = progress->run >= LIVELY_RUN ? 0 : progress->quiet_cells + token->cells;
 }
 
-/* A flawed block is heard out, since only its end can tell how much is missing. */
+/*
+ * A flawed block is heard out, since only its end can tell how much is missing. So is one that
+ * ends in a tone, which may be the pilot of another that was recorded over it.
+ */
 static bool is_over(const struct progress *progress, const struct passage *passage)
 {
     size_t size = progress->declared ? progress->declared : BLOCK_MAX;
-    bool is_complete = !progress->flawed && progress->bytes + (progress->run == 0) >= size;
 
-    /* One that ends in a tone may have been recorded over by the next one's pilot. */
-    return (is_complete && progress->tone_run < TONE_RUN) ||
+    return (!progress->suspect && progress->bytes + (progress->run == 0) >= size) ||
            progress->quiet_cells > (passage->has_pilot ? HOLE_MAX : PAUSE_MAX) ||
            progress->cells > size * BYTE_CELLS_MAX + SHORT_PILOT + LONG_PILOT;
 }
@@ -136,6 +138,17 @@ static void drop_noise(struct passage *passage)
     passage->tokens.count = kept;
 }
 
+/* A hole's edge can turn the byte that it cuts through into another valid one. */
+static void doubt_edges(struct passage *passage)
+{
+    struct token *tokens = passage->tokens.items;
+
+    for (size_t i = 0; i < passage->tokens.count; i++)
+        if ((i > 0 && tokens[i - 1].kind == TOKEN_OTHER) ||
+            (i + 1 < passage->tokens.count && tokens[i + 1].kind == TOKEN_OTHER))
+            tokens[i].confidence = MIN(tokens[i].confidence, TOKEN_UNSURE);
+}
+
 bool mc1000_passage_read(struct passage *passage, struct detector *detector, int64_t limit)
 {
     struct progress progress = {0};
@@ -161,5 +174,6 @@ bool mc1000_passage_read(struct passage *passage, struct detector *detector, int
         }
     }
     drop_noise(passage);
+    doubt_edges(passage);
     return true;
 }

@@ -6,20 +6,19 @@
 #define RIVAL_ODDS (2 * PARITY_COST)
 
 /* Follows a rival, `odds` behind where it joins the path, back to where it left it. */
-static void mark_rival(const struct trellis *trellis, struct path *path, struct arc last,
+static void mark_rival(const struct trellis *trellis, struct path *path, struct arc arc,
                        size_t joins, float odds)
 {
-    struct arc arcs[ARCS_MAX] = {last};
     size_t breaks[2], break_count = 0;
 
     for (;;) {
-        if (arcs[0].breaks_parity && break_count < COUNT_OF(breaks))
-            breaks[break_count++] = arcs[0].column;
-        if (arcs[0].column < TRELLIS_ROOT_COLUMNS || path->nodes[arcs[0].column] == arcs[0].node)
+        if (arc.breaks_parity && break_count < COUNT_OF(breaks))
+            breaks[break_count++] = arc.column;
+        if (arc.column < TRELLIS_ROOT_COLUMNS || path->nodes[arc.column] == arc.node)
             break;
-        mc1000_trellis_arcs(trellis, arcs[0].column, arcs[0].node, arcs);
+        arc = mc1000_trellis_best_arc(trellis, arc.column, arc.node);
     }
-    for (size_t column = arcs[0].column + 1; column <= joins; column++)
+    for (size_t column = arc.column + 1; column <= joins; column++)
         path->odds[column] = MIN(path->odds[column], odds);
     for (size_t i = 0; odds < (float)break_count * PARITY_COST && i < break_count; i++)
         path->mended[breaks[i]] = true;
@@ -30,9 +29,12 @@ static void mark_rivals_at(const struct trellis *trellis, struct path *path, siz
     struct arc arcs[ARCS_MAX];
     size_t count = mc1000_trellis_arcs(trellis, column, path->nodes[column], arcs);
 
-    for (size_t i = 1; i < count; i++)
-        if (arcs[0].score - arcs[i].score < RIVAL_ODDS)
-            mark_rival(trellis, path, arcs[i], column, arcs[0].score - arcs[i].score);
+    for (size_t i = 0; i < count; i++) {
+        float odds = trellis->columns[column].nodes[path->nodes[column]] - arcs[i].score;
+
+        if (odds < RIVAL_ODDS && path->nodes[arcs[i].column] != arcs[i].node)
+            mark_rival(trellis, path, arcs[i], column, odds);
+    }
 }
 
 /* In a run of equal bytes, two ways to frame them may stay apart for any length of time. */
@@ -45,7 +47,8 @@ static void mark_open_rivals(const struct trellis *trellis, struct path *path)
         float odds = scores[path->nodes[last]] - scores[node];
 
         if (odds < RIVAL_ODDS)
-            mark_rival(trellis, path, (struct arc){.column = last, .node = node}, last, odds);
+            mark_rival(trellis, path, (struct arc){.column = (uint16_t)last, .node = (uint8_t)node},
+                       last, odds);
     }
 }
 
@@ -59,19 +62,15 @@ static size_t trace_best(const struct trellis *trellis, struct path *path, size_
     for (unsigned other = 0; other < NODES; other++)
         node = scores[other] > scores[node] ? other : node;
     while (column >= TRELLIS_ROOT_COLUMNS) {
-        struct arc arcs[ARCS_MAX];
-        size_t count = mc1000_trellis_arcs(trellis, column, node, arcs);
-        bool close = false;
+        struct arc arc = mc1000_trellis_best_arc(trellis, column, node);
 
         path->nodes[column] = (uint8_t)node;
-        if (arcs[0].breaks_parity)
+        if (arc.breaks_parity)
             path->odds[column] = 0;
-        for (size_t i = 1; i < count; i++)
-            close |= arcs[0].score - arcs[i].score < RIVAL_ODDS;
         contested[contests] = column;
-        contests += close;
-        column = arcs[0].column;
-        node = arcs[0].node;
+        contests += arc.score < RIVAL_ODDS;
+        column = arc.column;
+        node = arc.node;
     }
     path->nodes[column] = (uint8_t)node;
     return contests;

@@ -7,7 +7,7 @@
 #include "codec/mc1000/decode/merge.h"
 #include "codec/mc1000/decode/training.h"
 
-enum { FILE_EVIDENCE_MIN = 4, STRAY_EVIDENCE_MIN = 16 };
+enum { WHOLE_EVIDENCE_MIN = 2, FILE_EVIDENCE_MIN = 4, STRAY_EVIDENCE_MIN = 16 };
 
 /* Most blocks need only the first. */
 static const struct attempt {
@@ -51,11 +51,13 @@ static bool hear_again(const struct reading *reading, const struct attempt *atte
 static bool hear_best(const struct reading *reading, struct passage *passage,
                       struct heard_block *block)
 {
-    bool ok = hear(reading, &attempts[0], passage), after_leader = reading->take.level > 0;
+    bool ok = hear(reading, &attempts[0], passage);
 
-    for (size_t i = 1; ok && (passage->has_pilot || after_leader); i++) {
+    for (size_t i = 1; ok; i++) {
         ok = !passage->has_pilot || mc1000_block_place(passage, block);
-        if (block->is_whole || i == COUNT_OF(attempts))
+        if (block->is_whole || i == COUNT_OF(attempts) ||
+            !(reading->is_likely ||
+              (passage->has_pilot && mc1000_passage_evidence(passage) >= FILE_EVIDENCE_MIN)))
             break;
         ok = ok && hear_again(reading, &attempts[i], passage);
     }
@@ -98,7 +100,8 @@ bool mc1000_read(struct reading *reading, struct transcript *transcript)
         transcript_fail(transcript);
 
     size_t count = passage.tokens.count, evidence = mc1000_passage_evidence(&passage);
-    bool is_file = block.is_whole || (block.bytes.size > 0 && evidence >= FILE_EVIDENCE_MIN);
+    bool is_file = block.bytes.size > 0 &&
+                   evidence >= (block.is_whole ? WHOLE_EVIDENCE_MIN : FILE_EVIDENCE_MIN);
     bool is_signal = is_file || evidence >= STRAY_EVIDENCE_MIN;
     struct span span = block.span;
 
@@ -114,7 +117,7 @@ bool mc1000_read(struct reading *reading, struct transcript *transcript)
         heard.take.cut = block.cut;
         transcript_add(transcript, &heard, buffer_bytes(&block.bytes),
                        buffer_bytes(&block.confidence));
-        transcript->evidence += (double)MAX(evidence, 1);
+        transcript->evidence += (double)(is_file && block.is_whole ? block.bytes.size : evidence);
     }
     mc1000_block_free(&block);
     ARRAY_FREE(&passage.tokens);

@@ -8,7 +8,8 @@ struct reading {
     struct wave *wave;
     struct clock clock;
     struct shape shape;
-    int64_t limit;    /* The frame at which to give up if no pilot has come. */
+    int64_t limit;  /* The frame at which to give up if no pilot has come. */
+    bool is_likely; /* Whether a block is to be expected, so that finding none deserves a retry. */
     struct take take; /* What is known already: the lead, the speed and perhaps the level. */
 
     /* What came of it. */

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { TURNS_MIN = 8, PRIOR_CELLS = 2 };
+enum { PRIOR_CELLS = 2 };
 
 static quad samples_of(const lanes rows[CELL_SAMPLES], int kind)
 {
@@ -73,13 +73,13 @@ void mc1000_shape_fit_slopes(struct shape *shape)
     }
 }
 
-bool mc1000_cells_are_mixed(const struct cell *cells, size_t count)
+size_t mc1000_count_turns(const struct cell *cells, size_t count)
 {
     size_t turns = 0;
 
     for (size_t i = 0; i < count; i++)
         turns += cells[i].kind == SHORT_AFTER_LONG;
-    return turns >= TURNS_MIN;
+    return turns;
 }
 
 void mc1000_shape_learn(struct shape *shape, const struct cell *cells, const float *gains,
@@ -95,7 +95,7 @@ void mc1000_shape_learn(struct shape *shape, const struct cell *cells, const flo
         masses[cells[i].kind] += weight * gains[i];
         total += weight * gains[i];
     }
-    if (total < 1 || !mc1000_cells_are_mixed(cells, count))
+    if (total < 1 || mc1000_count_turns(cells, count) < TURNS_MIN)
         return;
     for (int kind = 0; kind < CELL_KINDS; kind++) {
         quad old = samples_of(shape->samples, kind);

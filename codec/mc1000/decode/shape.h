@@ -30,5 +30,6 @@ float mc1000_shape_phase(const struct shape *shape);
 /* Fits the slopes to the samples. Left alone, they keep the cells from creeping along the wave. */
 void mc1000_shape_fit_slopes(struct shape *shape);
 
-/* Whether both cycles occur, and in turns, so that the cells tell of the shape. */
-bool mc1000_cells_are_mixed(const struct cell *cells, size_t count);
+/* How often a short cycle follows a long one. Fewer than TURNS_MIN tell too little of a shape. */
+enum { TURNS_MIN = 6 };
+size_t mc1000_count_turns(const struct cell *cells, size_t count);

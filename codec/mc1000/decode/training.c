@@ -9,6 +9,7 @@
 enum {
     PHASES = 8,
     ROUNDS = 2,
+    SHORTS_MIN = 8,
     ALIGNMENTS = 4,
     RUN_IN_CELLS = 32, /* The clock needs these to lock. */
     SPEED_STEPS = 4,   /* To each side. */
@@ -55,45 +56,67 @@ static float try_phases(const struct wave *wave, const struct clock *clock, int 
     return most;
 }
 
-static float refine(const struct wave *wave, struct clock *clock, struct shape *shape)
+/* The first round only finds the phase, so that cells begin where cycles do. */
+static float refine(const struct wave *wave, const struct clock *start, struct shape *shape)
 {
     enum { COUNT = TRAINING_CELLS - RUN_IN_CELLS };
     struct cell cells[TRAINING_CELLS], *locked = cells + RUN_IN_CELLS;
-    struct clock start = *clock;
     struct scores scores;
 
-    for (int round = 0; round < ROUNDS; round++) {
-        mc1000_clock_run(clock, wave, shape, cells, TRAINING_CELLS);
+    for (int round = 0;; round++) {
+        struct clock clock = *start;
+
+        mc1000_clock_run(&clock, wave, shape, cells, TRAINING_CELLS);
+        if (round == ROUNDS)
+            break;
         mc1000_score(shape, locked, COUNT, &scores);
         mc1000_shape_learn(shape, locked, scores.gains, scores.weights, COUNT, 1);
         if (round == 0)
             *shape = mc1000_shape_plain(mc1000_shape_phase(shape));
         else
             mc1000_shape_fit_slopes(shape);
-        *clock = start;
     }
-    mc1000_clock_run(clock, wave, shape, cells, TRAINING_CELLS);
-    return mc1000_cells_are_mixed(locked, COUNT) ? explained_share(shape, locked, COUNT) : 0;
+
+    /* Any shape fits a steady tone, so the fewer the turns, the less a fit is worth. */
+    float turns = (float)mc1000_count_turns(locked, COUNT);
+    return turns < TURNS_MIN ? 0 : explained_share(shape, locked, COUNT) * (1 - 1 / turns);
+}
+
+/* Moves the clock through half of the cells, and says whether the whole holds short cycles. */
+static bool advance(const struct wave *wave, struct clock *clock, const struct shape *shape)
+{
+    struct cell cells[TRAINING_CELLS];
+    size_t shorts = 0;
+
+    mc1000_clock_run(clock, wave, shape, cells, TRAINING_CELLS / 2);
+
+    struct clock scout = *clock;
+    mc1000_clock_run(&scout, wave, shape, cells + TRAINING_CELLS / 2, TRAINING_CELLS / 2);
+    for (size_t i = RUN_IN_CELLS; i < TRAINING_CELLS; i++)
+        shorts += cells[i].kind < HIGH_AFTER_SHORT;
+    return shorts >= SHORTS_MIN;
 }
 
 float mc1000_train(struct wave *wave, struct clock *clock, struct shape *shape)
 {
-    mc1000_clock_load(clock, wave, TRAINING_CELLS);
+    mc1000_clock_load(clock, wave, TRAINING_CELLS + RUN_IN_CELLS);
     mc1000_clock_stretch(clock, ROM_STRETCH / 2);
+    *shape = mc1000_shape_plain(0);
 
-    struct clock rom_clock = *clock;
-    try_phases(wave, clock, PHASES, TRAINING_CELLS, shape);
-
-    struct shape rom_shape = *shape;
-    mc1000_clock_stretch(clock, 0);
+    struct clock even_clock = *clock, rom_clock = *clock;
+    if (!advance(wave, clock, shape))
+        return 0;
+    try_phases(wave, &even_clock, PHASES, TRAINING_CELLS, shape);
+    mc1000_clock_stretch(&even_clock, 0);
     mc1000_clock_stretch(&rom_clock, ROM_STRETCH);
 
-    float share = refine(wave, clock, shape), rom_share = refine(wave, &rom_clock, &rom_shape);
-    if (rom_share > share) {
-        *clock = rom_clock;
-        *shape = rom_shape;
-    }
-    return MAX(share, rom_share);
+    struct shape rom_shape = *shape;
+    float even_share = refine(wave, &even_clock, shape);
+    float rom_share = refine(wave, &rom_clock, &rom_shape);
+    *clock = rom_share > even_share ? rom_clock : even_clock;
+    *shape = rom_share > even_share ? rom_shape : *shape;
+    advance(wave, clock, shape);
+    return MAX(even_share, rom_share);
 }
 
 void mc1000_align(struct wave *wave, const struct shape *shape, struct clock *clock)

@@ -6,8 +6,9 @@
 enum { TRAINING_CELLS = 256 };
 
 /*
- * Learns the shape from the TRAINING_CELLS after the clock, which it moves past them. Returns the
- * share of their energy that the shape explains, or 0 if they hold no mix of bits.
+ * Learns the shape from the TRAINING_CELLS after the clock, which it moves halfway through them.
+ * Returns the share of their energy that the shape explains, less where their bits are little
+ * mixed.
  */
 float mc1000_train(struct wave *wave, struct clock *clock, struct shape *shape);
 

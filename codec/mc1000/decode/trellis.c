@@ -1,15 +1,17 @@
 #include "codec/mc1000/decode/trellis.h"
 
+#include <math.h>
+
 #include "codec/base/array.h"
 
 #define IMPOSSIBLE (-1e30F)
 #define BREAK_COST 12.0F /* Of going from signal to something else, and again of coming back. */
 
-enum { LAST_BIT = 7 };
+enum { DATA_BITS = 8, LAST_BIT = DATA_BITS - 1, LONG_NODES = 2 * DATA_BITS };
 
 static unsigned data_node(enum cycle cycle, size_t began, unsigned bit)
 {
-    return NODE_DATA + 16 * cycle + 8 * (unsigned)(began & 1) + bit;
+    return NODE_DATA + LONG_NODES * cycle + DATA_BITS * (unsigned)(began & 1) + bit;
 }
 
 void mc1000_trellis_start(struct trellis *trellis)
@@ -99,16 +101,23 @@ void mc1000_trellis_drop(struct trellis *trellis, size_t count)
 
 static struct arc arc_from(const struct trellis *trellis, size_t column, unsigned node, float score)
 {
-    return (struct arc){column, node, trellis->columns[column].nodes[node] + score, false};
+    return (struct arc){(uint16_t)column, (uint8_t)node, false,
+                        trellis->columns[column].nodes[node] + score};
 }
 
-static size_t list_bit_arcs(const struct trellis *trellis, size_t column, unsigned node,
-                            struct arc arcs[ARCS_MAX])
+/* Of a data bit's node or a parity bit's. */
+static enum cycle node_cycle(unsigned node)
+{
+    return node < NODE_PARITY ? node / LONG_NODES : node - NODE_PARITY;
+}
+
+INLINED size_t list_bit_arcs(const struct trellis *trellis, size_t column, unsigned node,
+                             struct arc arcs[ARCS_MAX])
 {
     enum cycle cycle = node_cycle(node);
     const float *scores = trellis->columns[column].cycles[cycle];
-    size_t from = column - 1 - cycle, began = node < NODE_PARITY ? node >> 3 : column + 1;
-    unsigned bit = node < NODE_PARITY ? node & LAST_BIT : LAST_BIT + 1;
+    size_t from = column - 1 - cycle, began = node < NODE_PARITY ? node / DATA_BITS : column + 1;
+    unsigned bit = node < NODE_PARITY ? node % DATA_BITS : DATA_BITS;
 
     if (bit == 0) {
         arcs[0] = arc_from(trellis, from, NODE_START, scores[SHORT]);
@@ -126,8 +135,8 @@ static size_t list_bit_arcs(const struct trellis *trellis, size_t column, unsign
     return 4;
 }
 
-static size_t list_arcs(const struct trellis *trellis, size_t column, unsigned node,
-                        struct arc arcs[ARCS_MAX])
+size_t mc1000_trellis_arcs(const struct trellis *trellis, size_t column, unsigned node,
+                           struct arc arcs[ARCS_MAX])
 {
     const struct column *own = &trellis->columns[column];
 
@@ -150,16 +159,28 @@ static size_t list_arcs(const struct trellis *trellis, size_t column, unsigned n
     return 4;
 }
 
-size_t mc1000_trellis_arcs(const struct trellis *trellis, size_t column, unsigned node,
-                           struct arc arcs[ARCS_MAX])
+struct arc mc1000_trellis_best_arc(const struct trellis *trellis, size_t column, unsigned node)
 {
-    size_t count = list_arcs(trellis, column, node, arcs), best = 0;
+    struct arc arcs[ARCS_MAX];
 
-    for (size_t i = 1; i < count; i++)
-        best = arcs[i].score > arcs[best].score ? i : best;
+    /* Most nodes are these, and here nothing branches on what the bits are. */
+    if (node < NODE_PARITY && node % DATA_BITS > 0) {
+        list_bit_arcs(trellis, column, node, arcs);
 
-    struct arc first = arcs[best];
-    arcs[best] = arcs[0];
-    arcs[0] = first;
-    return count;
+        float lead = arcs[LONG].score - arcs[SHORT].score;
+        uint8_t before = (uint8_t)(arcs[SHORT].node + LONG_NODES * (lead > 0));
+        return (struct arc){arcs[SHORT].column, before, false, fabsf(lead)};
+    }
+
+    size_t count = mc1000_trellis_arcs(trellis, column, node, arcs), best = 0;
+    float first = arcs[0].score, second = IMPOSSIBLE;
+    for (size_t i = 1; i < count; i++) {
+        float loser = MIN(first, arcs[i].score);
+
+        best = arcs[i].score > first ? i : best;
+        first = MAX(first, arcs[i].score);
+        second = MAX(second, loser);
+    }
+    return (struct arc){arcs[best].column, arcs[best].node, arcs[best].breaks_parity,
+                        first - second};
 }

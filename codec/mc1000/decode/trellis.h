@@ -37,10 +37,10 @@ struct trellis {
 
 /* A way into a node. */
 struct arc {
-    size_t column;
-    unsigned node;
-    float score; /* Of the best path that takes it. */
+    uint16_t column;
+    uint8_t node;
     bool breaks_parity;
+    float score; /* Of the best path that takes it. */
 };
 
 /* Makes the first columns, which have no arcs. */
@@ -53,12 +53,9 @@ void mc1000_trellis_extend(struct trellis *trellis, const lanes *scores, size_t 
 /* Forgets the first `count` columns, an even number. */
 void mc1000_trellis_drop(struct trellis *trellis, size_t count);
 
-/* Lists the ways into a node, the best first, and says how many there are. */
+/* Lists the ways into a node, and says how many there are. */
 size_t mc1000_trellis_arcs(const struct trellis *trellis, size_t column, unsigned node,
                            struct arc arcs[ARCS_MAX]);
 
-/* Of a data bit's node or a parity bit's. */
-static inline enum cycle node_cycle(unsigned node)
-{
-    return (node < NODE_PARITY ? node >> 4 : node) & 1;
-}
+/* The best way into a node, with its lead over the next best in place of its score. */
+struct arc mc1000_trellis_best_arc(const struct trellis *trellis, size_t column, unsigned node);
