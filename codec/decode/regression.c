@@ -84,5 +84,5 @@ struct guess regression_guess(const struct regression *regression, const struct 
     float strangeness = dot(white, white, CLUES) *
                         (float)(regression->examples - regression->used) / (float)regression->used;
     return (struct guess){dot(white, regression->weights, CLUES),
-                          regression->variance * fmaxf(strangeness, 1)};
+                          regression->variance * fmaxf((1 + strangeness) / 2, 1)};
 }

@@ -83,11 +83,35 @@ static void fit_hole(struct assembly *assembly, size_t declared)
     resize_stretch(&assembly->confidence, assembly->hole_at, assembly->hole_size, declared - rest);
 }
 
+static bool is_type(uint8_t byte)
+{
+    return byte == MSX_BINARY || byte == MSX_BASIC || byte == MSX_ASCII;
+}
+
+/* A block that lacks its beginning ends where it should, if its size doesn't depend on that. */
+static void restore_head(struct assembly *assembly)
+{
+    struct bytes bytes = buffer_bytes(&assembly->bytes);
+    size_t size = msx_run_declared_size(last_block(assembly), BYTES(""));
+    size_t types = bytes.size - MIN(bytes.size, MSX_NAME_SIZE);
+
+    if (size == 0 && types >= TYPE_BYTES_MIN && is_type(bytes.data[0]) &&
+        bytes_start_with(bytes_from(bytes, 1), bytes_slice(bytes, 0, types - 1)))
+        size = MSX_HEADER_SIZE;
+    if (size > bytes.size && !assembly->take.cut) {
+        resize_stretch(&assembly->bytes, 0, 0, size - bytes.size);
+        resize_stretch(&assembly->confidence, 0, 0, size - bytes.size);
+        assembly->hole_at += size - bytes.size;
+    } else if (bytes.size != declared_size(assembly)) {
+        assembly->confidence.data[0] = MIN(assembly->confidence.data[0], CONFIDENCE_SURE - 1);
+    }
+}
+
 /* A header says its type ten times. */
 static void mend_type(struct assembly *assembly)
 {
     uint8_t *bytes = assembly->bytes.data, *confidence = assembly->confidence.data;
-    uint8_t mended[MSX_HEADER_SIZE] = {0}, type = 0;
+    uint8_t type = 0;
     size_t votes = 0;
 
     if (assembly->bytes.size < MSX_HEADER_SIZE || assembly->bytes.size > MSX_HEADER_MAX_SIZE ||
@@ -100,8 +124,7 @@ static void mend_type(struct assembly *assembly)
             return;
         type = bytes[i];
     }
-    memset(mended, type, MSX_TYPE_SIZE);
-    if (votes < TYPE_BYTES_MIN || !msx_header_type((struct bytes){mended, sizeof mended}))
+    if (votes < TYPE_BYTES_MIN || !is_type(type))
         return;
     for (size_t i = 0; i < MSX_TYPE_SIZE; i++) {
         if (confidence[i] < CONFIDENCE_SURE)
@@ -118,20 +141,24 @@ static void add_block(struct assembly *assembly, const struct take *take, struct
     draft_heard(assembly->draft, take, confidence);
 }
 
-static void close_block(struct assembly *assembly)
+static bool has_bytes(struct assembly *assembly)
 {
     if (assembly->bytes.failed || assembly->confidence.failed)
         transcript_fail(assembly->transcript);
-    else if (assembly->bytes.size > 0) {
-        mend_type(assembly);
+    return assembly->bytes.size > 0 && !assembly->transcript->error.code;
+}
 
-        size_t declared = declared_size(assembly);
-        fit_hole(assembly, declared);
-        if (assembly->headless && assembly->bytes.size != declared)
-            assembly->confidence.data[0] = MIN(assembly->confidence.data[0], CONFIDENCE_SURE - 1);
+static void close_block(struct assembly *assembly)
+{
+    if (has_bytes(assembly) && assembly->headless)
+        restore_head(assembly);
+    if (has_bytes(assembly)) {
+        mend_type(assembly);
+        fit_hole(assembly, declared_size(assembly));
+    }
+    if (has_bytes(assembly))
         add_block(assembly, &assembly->take, buffer_bytes(&assembly->bytes),
                   buffer_bytes(&assembly->confidence));
-    }
     assembly->bytes.size = assembly->confidence.size = assembly->hole_size = 0;
 }
 
@@ -212,7 +239,7 @@ static void add_leader(struct assembly *assembly, size_t index)
     if (!has_kin(assembly, index) || (!last && !gap))
         return;
     close_block(assembly);
-    if (gap && seconds(assembly, take->lead, take->end) <= EMPTY_SECONDS_MAX &&
+    if (gap && !take->cut && seconds(assembly, take->lead, take->end) <= EMPTY_SECONDS_MAX &&
         !msx_header_type(last_block(assembly)))
         add_block(assembly, take, BYTES(""), BYTES(""));
     else

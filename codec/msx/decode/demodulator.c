@@ -21,10 +21,11 @@
 
 #define COMB_SECONDS    0.1
 #define COMB_PURITY_MIN 0.15f
+#define COMB_PURITY_MAX 0.97f
 #define DATA_STEADY_MIN 0.3f  /* Of its energy, in both tones together, */
 #define DATA_TONE_MIN   0.01f /* and in each. */
 
-enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64 };
+enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64, TRIES_MAX = 4 };
 
 static int64_t heard_up_to(const struct transcript *transcript, int64_t at_least)
 {
@@ -66,6 +67,7 @@ static bool walk_leader(struct walk *walk, int64_t earliest, struct lock *lock)
 {
     double patience = DROPOUT_SECONDS * track_rate(walk->sampler.track);
     float first_period = walk->period;
+    int tries = 0;
 
     while (walk->position < walk->tone_end + patience) {
         double from = walk->position;
@@ -73,45 +75,17 @@ static bool walk_leader(struct walk *walk, int64_t earliest, struct lock *lock)
         bool onset = stretch.low_peak >
                      ONSET_OVER_NOISE * walk->tones[LOW] + ONSET_OF_LEADER * stretch.tones[HIGH];
 
-        if (onset && walk->tone_bits >= LEADER_BITS_MIN &&
+        if (onset && walk->tone_bits >= LEADER_BITS_MIN && tries++ < TRIES_MAX &&
             msx_lock_on(lock, &walk->sampler, from - (LOCK_RANGE_BITS - WALK_BITS) * walk->period,
                         walk->period, (double)earliest, true))
             return true;
         walk->position += WALK_BITS * walk->period;
-        if (msx_tones_are_leader(&stretch))
+        if (msx_tones_are_leader(&stretch)) {
             note_leader(walk, &stretch, first_period);
+            tries = onset ? tries : 0;
+        }
     }
     return false;
-}
-
-static int64_t follow(struct track *track, const struct leader *leader,
-                      struct transcript *transcript)
-{
-    int64_t start = heard_up_to(transcript, leader->start);
-    double rate = track_rate(track), period = 2 * rate / leader->tone.hz;
-    struct walk walk;
-    struct lock lock;
-
-    if (start >= leader->end || !can_be_bit(track, period))
-        return start;
-    walk.position = walk.tone_end = (double)start;
-    walk.tone_bits = 0;
-    walk.period = (float)period;
-    walk.tones[LOW] = walk.tones[HIGH] = 0;
-    sampler_tune(&walk.sampler, track, period);
-    if (walk_leader(&walk, start, &lock)) {
-        msx_run_read(&lock, start, transcript);
-        return heard_up_to(transcript, (int64_t)walk.tone_end);
-    }
-    if (walk.tone_end - (double)start < EMPTY_SECONDS * rate)
-        return leader->start;
-
-    int64_t end = MIN((int64_t)walk.tone_end, track_span(track).end);
-    struct heard heard = {.take = {start, end, end, sqrtf(walk.tones[HIGH] * 2 / LANES),
-                                   (float)(rate / walk.period / STANDARD_BAUD)},
-                          .kind = RUN_EMPTY};
-    transcript_add(transcript, &heard, BYTES(""), BYTES(""));
-    return end;
 }
 
 /* Tries for a run of about this period at `position`. */
@@ -154,11 +128,61 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 
         spectrum_take(spectrum, at);
         struct tone tone = spectrum_peak(spectrum, BAUD_MIN, 2 * BAUD_MAX);
-        for (size_t i = 0; tone.purity >= COMB_PURITY_MIN && i < COUNT_OF(cycles_a_bit); i++)
+        for (size_t i = 0; tone.purity >= COMB_PURITY_MIN && tone.purity <= COMB_PURITY_MAX &&
+                           i < COUNT_OF(cycles_a_bit);
+             i++)
             if (pick_up(track, at, cycles_a_bit[i] * rate / tone.hz, earliest, transcript))
                 break;
     }
     spectrum_close(spectrum);
+}
+
+/* Notes a leader that no byte follows. It is cut if some other sound does. */
+static int64_t add_leader(struct walk *walk, int64_t start, struct transcript *transcript)
+{
+    struct track *track = walk->sampler.track;
+    int64_t limit = track_span(track).end, end = MIN((int64_t)walk->tone_end, limit);
+    struct stretch after =
+        msx_tones_measure(&walk->sampler, walk->position, walk->period, COMB_BITS);
+    struct heard heard = {
+        .kind = RUN_EMPTY,
+        .take = {.lead = start,
+                 .start = end,
+                 .end = end,
+                 .level = sqrtf(walk->tones[HIGH] * 2 / LANES),
+                 .speed = (float)(track_rate(track) / walk->period / STANDARD_BAUD),
+                 .cut = after.energy > FAINT_GAIN * walk->tones[HIGH]}};
+
+    transcript_add(transcript, &heard, BYTES(""), BYTES(""));
+    return end;
+}
+
+static int64_t follow(struct track *track, const struct leader *leader,
+                      struct transcript *transcript)
+{
+    int64_t start = heard_up_to(transcript, leader->start);
+    double rate = track_rate(track), period = 2 * rate / leader->tone.hz;
+    size_t runs = transcript->blocks.count;
+    struct lock lock;
+
+    if (start >= leader->end || !can_be_bit(track, period))
+        return start;
+
+    struct walk walk = {
+        .position = (double)start, .tone_end = (double)start, .period = (float)period};
+    sampler_tune(&walk.sampler, track, period);
+    if (walk_leader(&walk, start, &lock)) {
+        msx_run_read(&lock, start, transcript);
+        return heard_up_to(transcript, (int64_t)walk.tone_end);
+    }
+    if (walk.tone_end - (double)start < EMPTY_SECONDS * rate)
+        return leader->start;
+
+    /* Data that is mostly 0s sounds like a leader of half its speed. */
+    comb(track, (struct span){start, (int64_t)walk.tone_end}, transcript);
+    if (transcript->blocks.count > runs)
+        return heard_up_to(transcript, start);
+    return add_leader(&walk, start, transcript);
 }
 
 const struct demodulator msx_demodulator = {

@@ -12,7 +12,8 @@ enum { FRAME_BITS = 11, FRAME_STOP_BIT = 9 };
 /* White noise spreads over the five or six ways in which a bit can differ from its shape. */
 #define WHITE_COLOUR 0.18f
 
-/* A bit with this many times the misfit of the others was hit by something other than hiss. */
+/* A bit with this many times the misfit of the quieter ones was hit by something other than hiss.
+ */
 #define BURST_MISFIT 7.0f
 
 /* Against the byte before: fainter than this, a byte may be print-through and not the block's. */
@@ -27,6 +28,7 @@ struct frame {
 
     float misfit;   /* The share of its energy that the shapes leave unexplained. */
     float opening;  /* That share of its start bit, or 1 if that is faint. */
+    bool closed;    /* Its last stop bit is there. */
     float noise;    /* The variance of what makes one bit look like the other. */
     float odds;     /* The log odds of its weakest data bit against the other value, */
     float presence; /* of its faintest against a hole in the signal, */

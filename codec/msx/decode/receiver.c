@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* How much of each error a loop takes up. The clock's are least in heavy hiss, most in none. */
-#define PHASE_FOLLOWING_MIN 0.4f
+#define PHASE_FOLLOWING_MIN 0.38f
 #define PHASE_FOLLOWING_MAX 0.75f
 #define HISS_HALFWAY        0.003f
 #define SKEW_FOLLOWING      0.02f
@@ -14,14 +14,18 @@
 
 #define SKEW_MAX 0.1f
 
+/* In hiss, the bits with less than the mean misfit have this much of it. */
+#define QUIET_SHARE 0.55f
+
 /* Of the level expected. A byte whose bits mostly fall short of it is the edge of a silence. */
 #define VANISHED_LEVEL 0.125f
+#define CLOSED_LEVEL   0.3f
 
 /* The log odds against the signal vanishing at any one bit. */
 #define PRESENCE_ODDS 17.0f
 
 /* A byte is looked for elsewhere if it fits this much worse than usual. */
-#define MISFIT_ALARM 1.8f
+#define MISFIT_ALARM 2.5f
 #define MISFIT_FLOOR 0.02f
 #define SHIFTED_BITS 0.25f
 #define START_LEVEL  0.6f /* Of that expected, for a start bit out of its place. */
@@ -37,7 +41,10 @@
 /* Any earlier, the last half cycle before a pause could pass for a start bit. */
 #define EARLY_BITS 0.4f
 
-enum { SEARCH_BITS = 32 };
+/* Noise that swamps more bits than a click can reach has taken the place of the signal. */
+#define SWAMPED_MISFIT 0.4f
+
+enum { CLICK_BITS_MAX = 2, SEARCH_BITS = 32 };
 
 /* What the matched filters made of one bit. Own is the shape that it was taken for. */
 struct verdict {
@@ -124,7 +131,7 @@ INLINED void follow_speed(struct receiver *receiver, float lateness, float follo
                           unsigned before)
 {
     /* This damps the loop just short of ringing. */
-    receiver->period += receiver->period * (following * following / 3) * lateness;
+    receiver->period += receiver->period * (following * following / 4) * lateness;
     receiver->skew += SKEW_FOLLOWING * lateness * (float)((int)before * 2 - 1);
 }
 
@@ -178,10 +185,19 @@ INLINED float presence_of(const struct verdict *verdict, float noise)
 INLINED void set_odds(struct frame *frame, const struct verdict *verdicts, float residue,
                       float worst, float colour)
 {
-    float others = (residue - worst) / (FRAME_BITS - 1);
+    float quiet = 0, count = FLT_MIN;
 
+    for (size_t i = 0; i < FRAME_BITS; i++) {
+        bool below = unexplained(&verdicts[i]) * FRAME_BITS <= residue;
+
+        quiet += below ? unexplained(&verdicts[i]) : 0;
+        count += below;
+    }
+
+    float others = MIN(quiet / count / QUIET_SHARE, (residue - worst) / (FRAME_BITS - 1));
     frame->burst = worst > BURST_MISFIT * others;
     frame->noise = colour * (frame->burst ? others : residue / FRAME_BITS) + FLT_MIN;
+    int swamped = 0;
     frame->odds = frame->presence = frame->framing = FLT_MAX;
     for (size_t i = 0; i < FRAME_BITS; i++) {
         float left = unexplained(&verdicts[i]);
@@ -189,6 +205,7 @@ INLINED void set_odds(struct frame *frame, const struct verdict *verdicts, float
             left > BURST_MISFIT / 2 * others && frame->burst ? colour * left : frame->noise;
         float odds = verdicts[i].margin / noise, presence = presence_of(&verdicts[i], noise);
 
+        swamped += frame->burst && left > SWAMPED_MISFIT * verdicts[i].energy;
         if (i == 0 || i >= FRAME_STOP_BIT) {
             frame->framing = MIN(frame->framing, odds);
         } else {
@@ -196,6 +213,8 @@ INLINED void set_odds(struct frame *frame, const struct verdict *verdicts, float
             frame->presence = MIN(frame->presence, presence);
         }
     }
+    if (swamped > CLICK_BITS_MAX)
+        frame->presence = 0;
 }
 
 INLINED void weigh(struct receiver *receiver, struct frame *frame, const struct verdict *verdicts)
@@ -226,6 +245,7 @@ INLINED void weigh(struct receiver *receiver, struct frame *frame, const struct 
          unexplained(verdict) < HEARD_MISFIT * verdict->energy;
          verdict++)
         frame->leading++;
+    frame->closed = verdicts[FRAME_BITS - 1].own > CLOSED_LEVEL * verdicts[FRAME_BITS - 1].expected;
     frame->opening = frame->leading > 0 ? unexplained(verdicts) / verdicts->energy : 1;
     receiver->colour += HABIT_FOLLOWING * (MIN(crossing / residue, 1) - receiver->colour);
     receiver->wander += HABIT_FOLLOWING * (wander / (FRAME_BITS - 1) - receiver->wander);

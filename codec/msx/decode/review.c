@@ -9,14 +9,14 @@
 #define CLICK_ODDS 6.0f
 
 /* The equaliser knows one gain for a whole byte. */
-#define STEADY_GAIN_RATIO 1.8f
+#define STEADY_GAIN_RATIO 2.5f
 
 enum { CLICK_PLACES = 36 };
 
-/* A second opinion that differs from the first is worth the less for it. */
+/* No model of a burst is exact, so there an opinion is worth less if it differs from the last. */
 static void reconsider(struct frame *frame, unsigned value, float odds)
 {
-    float against = value != frame->value ? MAX(frame->odds, 0) : 0;
+    float against = frame->burst && value != frame->value ? MAX(frame->odds, 0) : 0;
 
     if (odds > frame->odds) {
         frame->value = (uint8_t)value;

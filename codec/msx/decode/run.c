@@ -7,13 +7,15 @@
 #include "codec/msx/files.h"
 #include "codec/tape/limits.h"
 
+/* A start bit that fits worse, with nothing after it, may be the click of a recorder that stops. */
+#define BEGUN_MISFIT 0.25f
+
 #define PERIOD_RANGE 1.3f
 
 enum {
     COASTING_FRAMES = 16, /* How long the clock is trusted with no good byte. */
     PROOF_FRAMES = 3,     /* How many good bytes in a row show that it was right. */
     PACE_FRAMES = 128,    /* Enough to average out wow. */
-    BEGUN_BITS = 2,       /* Fewer may be the click of a recorder that stops. */
     SURPLUS_MAX = 16,     /* Bytes of padding or junk. With more, a block is not what it seemed. */
     REVIEW_FRAMES = 128,
 };
@@ -29,6 +31,7 @@ struct reading {
     size_t kept;
     double end;
     float gain;
+    bool closed;
 
     int streak;  /* Of good bytes on trial. */
     bool signal; /* Whether those on trial sounded like more of the block. */
@@ -84,6 +87,7 @@ static void keep(struct reading *reading, const struct frame *frame)
     reading->kept = reading->bytes.size;
     reading->end = reading->receiver.position;
     reading->gain = frame->gain;
+    reading->closed = frame->closed;
     reading->streak = 0;
     reading->signal = reading->whole = false;
 }
@@ -115,7 +119,7 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
     if ((tone && on_trial > 1) || (faint && is_complete(reading)))
         return false;
     if (on_trial == 1 && !tone) {
-        reading->signal = frame->leading >= BEGUN_BITS;
+        reading->signal = frame->leading > 1 || frame->opening < BEGUN_MISFIT;
         reading->whole = frame->leading >= FRAME_STOP_BIT && frame_odds(frame) >= SURE_LOG_ODDS;
     } else if (frame_is_heard(frame) && !faint && !tone) {
         reading->signal = true;
@@ -152,22 +156,31 @@ static void read_bytes(struct reading *reading)
     reading->signal = true;
 }
 
-/* Settles the first byte on trial, after the signal has ended. */
-static void finish(struct reading *reading)
+/* Settles the first byte on trial, and whether the signal ended as a block does. */
+static void finish(struct reading *reading, struct span span)
 {
-    if (!reading->signal || is_complete(reading) || reading->confidence.size <= reading->kept)
+    double pace = reading->heard.measures[RUN_LAST_PACE];
+
+    if (is_complete(reading) || reading->confidence.size <= reading->kept)
         return;
-    if (reading->whole)
-        reading->confidence.data[reading->kept] = CONFIDENCE_SURE;
-    reading->heard.take.cut = !reading->whole;
-    reading->kept++;
-    reading->end += reading->heard.measures[RUN_LAST_PACE];
+    if (reading->signal) {
+        if (reading->whole)
+            reading->confidence.data[reading->kept] = CONFIDENCE_SURE;
+        reading->kept++;
+        reading->end += pace;
+        reading->closed = false;
+    }
+
+    /* Tools may end a file before its last stop bits. */
+    bool last = reading->end >= (double)span.end || is_complete(reading);
+    reading->heard.take.cut = !reading->closed && !(last && (reading->whole || !reading->signal));
 }
 
 void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *transcript)
 {
     const struct receiver *receiver = &lock->receiver;
     struct track *track = receiver->sampler->track;
+    struct span span = track_span(track);
     size_t count = transcript->blocks.count;
     struct frame frames[REVIEW_FRAMES];
     struct reading reading = {.receiver = *receiver, .frames = frames, .end = receiver->position};
@@ -177,9 +190,8 @@ void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *tran
     reading.heard.kind = msx_lock_is_led(lock) ? RUN_LED : RUN_UNLED;
     read_bytes(&reading);
     review(&reading);
-    finish(&reading);
+    finish(&reading, span);
 
-    struct span span = track_span(track);
     int64_t start = llround(msx_receiver_due(receiver));
     take->start = MIN(MAX(start, span.start), span.end);
     take->lead = MIN(lead, take->start);
