@@ -19,6 +19,7 @@ enum {
 #define SYNC_STEP     1.02
 #define SYNC_PLAIN    0.7f /* Contrasts: no other rate can be better, */
 #define SYNC_LEAST    0.4f /* and noise never reaches this. */
+#define SYNC_MARGIN   0.02
 #define FRAMES_LEAST  3.0f /* The mean odds of a bit; noise has 1. */
 #define GRID_STEP     1.012
 #define GRID_ERROR    0.25 /* The cost of a broken frame; an edge costs its squared error in bits. */
@@ -87,7 +88,7 @@ static void sync_learn_tilt(struct line *line, const struct clock *clock)
     line->tilt = MIN(MAX(sums[SPACE] / sums[MARK], 0.2f), 5);
 }
 
-float baud_from_sync(struct line *line, double at, struct clock *clock)
+float baud_from_sync(struct line *line, double earliest, double at, struct clock *clock)
 {
     double longest = line_samples(line, 1.0 / LOWEST_BAUD), cell = line_cell(line);
     int rates = (int)(log((double)HIGHEST_BAUD / LOWEST_BAUD) / log(SYNC_STEP));
@@ -110,7 +111,8 @@ float baud_from_sync(struct line *line, double at, struct clock *clock)
         double start = best.clock.start - 2 * best.clock.period;
 
         if (line_contrast(line, tones_mean(line->tones, start, best.clock.period)) < 0 &&
-            start < at - cell && sync_match(line, start, best.clock.period) > best.merit)
+            start > earliest - cell &&
+            sync_match(line, start, best.clock.period) > best.merit + SYNC_MARGIN)
             sync_try(line, start, best.clock.period, &best);
     }
     *clock = best.clock;
@@ -121,7 +123,7 @@ float baud_from_sync(struct line *line, double at, struct clock *clock)
     return (float)best.merit;
 }
 
-size_t baud_sync_edge(const struct edges *edges)
+size_t baud_sync_edge(const struct line *line, const struct edges *edges)
 {
     for (size_t first = 0; first + SYNC_BITS <= edges->count; first += 2) {
         const double *at = edges->at + first;
@@ -130,7 +132,7 @@ size_t baud_sync_edge(const struct edges *edges)
 
         while (bit < SYNC_BITS && fabs(at[bit] - at[0] - bit * period) < period / 4)
             bit++;
-        if (bit == SYNC_BITS)
+        if (bit == SYNC_BITS && period < line_samples(line, 1.0 / LOWEST_BAUD))
             return first;
     }
     return edges->count;

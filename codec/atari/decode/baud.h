@@ -11,13 +11,13 @@ struct clock {
 };
 
 /*
- * Looks for 55 55 that begin at about `at`, at any rate. They teach the line its tilt.
- * Returns how well they match, up to 1, or 0 if they aren't there.
+ * Looks for 55 55 that begin at about `at`, and not before `earliest`, at any rate. They teach the
+ * line its tilt. Returns how well they match, up to 1, or 0 if they aren't there.
  */
-float baud_from_sync(struct line *line, double at, struct clock *clock);
+float baud_from_sync(struct line *line, double earliest, double at, struct clock *clock);
 
 /* The first of the edges at which what may be 55 55 begins, or their count. */
-size_t baud_sync_edge(const struct edges *edges);
+size_t baud_sync_edge(const struct line *line, const struct edges *edges);
 
 /*
  * Looks for the rate at which the edges make bytes, from one of the first on. `expected` is where

@@ -19,7 +19,6 @@ enum {
 
 };
 
-#define THRESHOLD       0.3f /* Of the recent edges' height. */
 #define SILENCE_SECONDS 0.004
 
 struct slicer {
@@ -148,6 +147,7 @@ static void watch_for_mess(struct slicer *s)
     s->long_run = *last > s->search->longest ? s->long_run + 1 : 0;
     if (s->mess > MESS_MAX || s->long_run > LONG_MAX_RUN) {
         s->burst->halves.count = s->tidy - MIN(s->tidy, (size_t)s->long_run);
+        s->burst->foreign = s->long_run > LONG_MAX_RUN;
         s->done = true;
     }
 }
@@ -176,7 +176,7 @@ static void end_edge(struct slicer *s)
 static void slice(struct slicer *s, int64_t first)
 {
     for (int i = 0; i < BLOCK && !s->done; i++) {
-        float size = fabsf(s->steps[i]), weight = size - THRESHOLD * s->height;
+        float size = fabsf(s->steps[i]), weight = size - s->search->threshold * s->height;
         int64_t frame = first + i;
 
         s->burst->looked_to = frame;
@@ -215,13 +215,18 @@ bool burst_read(struct track *track, const struct burst_search *search, struct b
     load(&s, search->span.end - BLOCK);
     s.height = peak_of(s.steps, BLOCK);
     burst->level = peak_of(s.samples, BLOCK);
-    burst->square = false;
+    burst->square = burst->foreign = false;
     burst->halves.count = 0;
     burst->looked_to = search->span.end;
     for (int64_t at = search->span.start; s.height > 0 && !s.done; at += BLOCK) {
         load(&s, at);
 
         slice(&s, at);
+    }
+    /* The step into silence is only half an edge, and may have been missed. */
+    if (burst->halves.count > 0 && burst->halves.count < search->most) {
+        float last = burst->halves.items[burst->halves.count - 1];
+        s.failed |= !ARRAY_PUSH(&burst->halves, last);
     }
     return !s.failed;
 }

@@ -13,12 +13,14 @@ struct burst {
     ARRAY(float) halves;
     float level;
     bool square;       /* Its levels are flat, as only a file has them. */
+    bool foreign;      /* It ran into halves that are too long. */
     int64_t looked_to; /* The frame where the reading stopped. */
 };
 
 struct burst_search {
     struct span span; /* The first edge lies in it, and the signal sounds at its end. */
     double width;     /* Of the filter that finds edges: wide for noise, narrow for short pulses. */
+    float threshold;  /* Of the recent edges' height. */
     double longest;   /* It gives up on a run of halves longer than this. */
     size_t most;      /* How many halves to read. */
 };

@@ -16,11 +16,14 @@ enum {
 #define TOLERANCE   0.17f
 #define SLACK       0.6f /* In samples, for pulses that last only a few. */
 #define LEAST_RATIO 1.3f
+#define RATIO_LOW   1.55f
+#define RATIO_HIGH  2.9f
+#define LONGEST_ONE 45
 
 static const struct system {
     float pilot_over_one; /* These tell them apart at any speed. */
     float least_pilot;
-    size_t sync;
+    int sync;
 } systems[] = {
     {2.0f, 40, 0},      /* KSO Turbo 2000 */
     {2.0f, 0, 2},       /* Blizzard */
@@ -100,7 +103,7 @@ static bool fits(const struct code *code, float pulse, float pilot)
 static void measure(struct pulses pulses, float pilot, struct code *code)
 {
     double sums[2] = {0}, squares = 0, counts[2] = {0};
-    size_t turns = 0, run = 0;
+    size_t turns = 0, run = 0, even = 0;
     int strange = 0, last = 0;
 
     code->count = 0;
@@ -118,6 +121,7 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
         sums[bit] += pulse;
         squares += pulse * pulse;
         counts[bit]++;
+        even += is_like(2 * pulses.halves[2 * i], pulse);
         turns += bit != last && run < 8;
         run = bit == last ? run + 1 : 1;
         last = bit;
@@ -127,7 +131,13 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
         squares -= sums[bit] * sums[bit] / counts[bit];
     }
     code->variance = (float)(MAX(squares, 0) / MAX(counts[0] + counts[1], 1)) + 0.02f;
-    code->lively = turns >= LIVELY_TURNS;
+    code->misfits = 1 - MIN((float)even / (float)MAX(code->count, 1), 1);
+
+    /* Speech has pulses of two lengths too, but not in the known systems' proportions. */
+    float ratio = code->lengths[1] / code->lengths[0];
+    code->lively = turns >= LIVELY_TURNS &&
+                   (pulses.exact ||
+                    (ratio > RATIO_LOW && ratio < RATIO_HIGH && code->lengths[1] < LONGEST_ONE));
     if (counts[0] == 0 || counts[1] == 0)
         code->count = 0;
 }
@@ -141,24 +151,14 @@ static uint8_t byte_at(struct pulses pulses, const struct code *code, size_t fir
     return (uint8_t)byte;
 }
 
-bool code_sums_up(struct bytes bytes)
-{
-    uint8_t sum = 0, xor = 0, last = bytes_u8(bytes, bytes.size - 1);
-
-    for (size_t i = 0; i + 1 < bytes.size; i++) {
-        sum += bytes.data[i];
-        xor ^= bytes.data[i];
-    }
-    return bytes.size > 1 && (sum == last || xor == last);
-}
-
-static size_t usual_sync(const struct code *code, float pilot)
+/* How many sync pulses the system has that these lengths are of, or -1. */
+static int usual_sync(const struct code *code, float pilot)
 {
     for (size_t i = 0; i < COUNT_OF(systems); i++)
         if (pilot > systems[i].least_pilot &&
             is_like(pilot, systems[i].pilot_over_one * code->lengths[1]))
             return systems[i].sync;
-    return 0;
+    return -1;
 }
 
 static bool stands_out(const struct code *code, float pulse)
@@ -168,33 +168,53 @@ static bool stands_out(const struct code *code, float pulse)
     return error * error > 25 * code->variance + SLACK * SLACK;
 }
 
-/* Sync pulses may look just like zeros. Then the count, the checksum and the system have a say. */
-static size_t choose_sync(struct pulses pulses, float pilot, struct code *code)
+static bool sums_up(struct pulses pulses, const struct code *code)
 {
-    size_t least = 0, best = 0;
-    int most = -1;
+    uint8_t sum = 0, xor = 0, last = 0;
 
-    for (size_t i = 0; i < MIN(SYNC_MAX, code->count); i++)
-        if (stands_out(code, pulse_at(pulses, i)))
+    for (size_t first = code->sync; first + 8 <= code->count; first += 8) {
+        sum += last;
+        xor ^= last;
+        last = byte_at(pulses, code, first);
+    }
+    return code->count >= code->sync + 16 && (sum == last || xor == last);
+}
+
+/* Sync pulses may look just like zeros. Then the count, the checksum and the system have a say. */
+static void choose_sync(struct pulses pulses, float pilot, struct code *code)
+{
+    struct code trial = *code;
+    size_t first = 0, least = 0;
+    int usual = usual_sync(code, pilot), most = -1, counted = 0;
+
+    for (size_t i = 0; i < MIN(SYNC_MAX, code->count); i++) {
+        float pulse = pulse_at(pulses, i);
+
+        if (first == i && pulse > (pilot + code->lengths[1]) / 2 && pilot > code->lengths[1])
+            first++;
+        if (first > i || (stands_out(code, pulse) && (pulses.exact || !fits(code, pulse, pilot))))
             least = i + 1;
-    for (code->sync = least; code->sync <= MIN(MAX(least, 2), code->count); code->sync++) {
-        struct buffer bytes = {0}, confidence = {0};
+    }
+    for (trial.sync = least; trial.sync <= MIN(MAX(least, first + 2), code->count); trial.sync++) {
+        bool whole = (code->count - trial.sync) % 8 == 0;
 
-        code_read(pulses, code, &bytes, &confidence);
+        trial.summed = sums_up(pulses, &trial);
 
-        int score = 4 * ((code->count - code->sync) % 8 == 0) +
-                    2 * code_sums_up(buffer_bytes(&bytes)) +
-                    3 * (code->sync == usual_sync(code, pilot));
-        buffer_free(&bytes);
-        buffer_free(&confidence);
+        int score = 4 * whole + 2 * trial.summed +
+                    (pulses.exact ? 1 : 5) * ((int)(trial.sync - first) == usual);
+        counted += whole;
         if (score > most) {
             most = score;
-            best = code->sync;
+            *code = trial;
         }
-        if (pilot == 0 || code->sync == code->count || bit_of(code, pulse_at(pulses, code->sync)))
+        if (pilot == 0 || trial.sync == code->count || bit_of(code, pulse_at(pulses, trial.sync)))
             break;
     }
-    return best;
+
+    bool whole = (code->count - code->sync) % 8 == 0, named = (int)(code->sync - first) == usual;
+    code->aligned = pulses.exact || code->summed ||
+                    (whole && (named || usual < 0 || code->sync == least)) ||
+                    (named && counted == 0);
 }
 
 bool code_find(struct pulses pulses, float pilot, struct code *code)
@@ -206,7 +226,7 @@ bool code_find(struct pulses pulses, float pilot, struct code *code)
     if (code->count > 0 && code->count < pulses.count &&
         fits(code, 2 * pulses.halves[2 * code->count], pilot))
         code->count++;
-    code->sync = choose_sync(pulses, pilot, code);
+    choose_sync(pulses, pilot, code);
     return code->count >= code->sync + 8 && code->lengths[1] < UINT8_MAX;
 }
 
@@ -214,7 +234,7 @@ void code_read(struct pulses pulses, const struct code *code, struct buffer *byt
                struct buffer *confidence)
 {
     float apart = code->lengths[1] - code->lengths[0], middle = code->lengths[0] + apart / 2;
-    bool slipped = false; /* A pulse of neither length may be two, or half of one. */
+    bool slipped = !code->aligned;
 
     for (size_t first = code->sync; first + 8 <= code->count; first += 8) {
         float odds = INFINITY;
@@ -224,6 +244,7 @@ void code_read(struct pulses pulses, const struct code *code, struct buffer *byt
             float lopsided = fabsf(2 * pulses.halves[2 * i] - pulse);
 
             odds = MIN(odds, fabsf(pulse - middle) * apart / code->variance);
+            /* A pulse of neither length may be two, or half of one. */
             slipped |=
                 i + 1 < code->count &&
                 (lopsided > pulse / 2 ||

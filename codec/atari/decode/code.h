@@ -8,6 +8,7 @@
 struct pulses {
     const float *halves;
     size_t count;
+    bool exact; /* They come straight from a file, so none is missing or made by noise. */
 };
 
 static inline float pulse_at(struct pulses pulses, size_t index)
@@ -20,7 +21,10 @@ struct code {
     size_t count; /* and how many there are in all. */
     float lengths[2];
     float variance;
-    bool lively; /* The two take turns as in data, and not as in a tune. */
+    float misfits; /* The share of its pulses that have neither length, or uneven halves. */
+    bool aligned;  /* It is known with which pulse the bytes begin. */
+    bool summed;   /* The last is the sum or the XOR of the others, as the known systems have it. */
+    bool lively;   /* The two take turns as in data, and not as in a tune. */
 };
 
 /* Whether the pulses begin with bytes. `pilot` is the length of those before them, or 0. */
@@ -29,6 +33,3 @@ bool code_find(struct pulses pulses, float pilot, struct code *code);
 /* Appends the whole bytes, highest bit first, and their confidence. */
 void code_read(struct pulses pulses, const struct code *code, struct buffer *bytes,
                struct buffer *confidence);
-
-/* Whether the last byte is the sum or the XOR of the others, as the known systems have it. */
-bool code_sums_up(struct bytes bytes);

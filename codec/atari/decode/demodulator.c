@@ -6,7 +6,7 @@
 #include "codec/atari/decode/piece.h"
 #include "codec/atari/decode/turbo.h"
 
-enum { PILOT_LOW_HZ = 800, MARK_LOW_HZ = 4300, MARK_HIGH_HZ = 6600 };
+enum { PILOT_LOW_HZ = 800, MARK_LOW_HZ = 4150, MARK_HIGH_HZ = 6600 };
 
 #define PROBE_SECONDS 0.08
 
@@ -41,16 +41,29 @@ static int64_t back_from(const struct combing *c, int64_t at, double seconds)
     return MAX(MAX(back, c->span.start), pieces_end(c->transcript));
 }
 
+/* A turbo block with a short pilot can hide between the usual probes. */
+static int64_t stride_at(const struct combing *c, int64_t at)
+{
+    size_t count = c->transcript->blocks.count;
+    double rate = track_rate(c->track);
+    bool turbo = count > 0 && c->transcript->blocks.items[count - 1].kind >= PIECE_PWMC &&
+                 (double)(at - pieces_end(c->transcript)) < FILE_SECONDS * rate;
+
+    return (int64_t)(PROBE_SECONDS * rate / (turbo ? 4 : 1)) + 1;
+}
+
 static void probe(struct combing *c, int64_t at)
 {
     struct span ahead = {at, MIN(at + c->stride, c->span.end)};
 
     spectrum_take(c->spectrum, at);
-    if (ahead.end - at > c->stride / 2 && fsk_may_sound(c->spectrum))
+
+    bool turbo = at >= c->turbo_from && turbo_sounds(c->track, c->spectrum, at);
+    if (!turbo && ahead.end - at > c->stride / 2 && fsk_may_sound(c->spectrum))
         fsk_pick_up(c->track, back_from(c, at, FSK_BACK_SECONDS), at, c->transcript);
     if (at < pieces_end(c->transcript) || turbo_pick_up_square(c->track, ahead, c->transcript))
         return;
-    if (at >= c->turbo_from && turbo_sounds(c->track, c->spectrum, at)) {
+    if (turbo) {
         struct span span = {MAX(back_from(c, at, TURBO_BACK_SECONDS), c->turbo_from),
                             at + spectrum_frames(c->spectrum)};
 
@@ -60,8 +73,7 @@ static void probe(struct combing *c, int64_t at)
 
 static void comb(struct track *track, struct span span, struct transcript *transcript)
 {
-    struct combing c = {track, spectrum_open(track), transcript, span,
-                        .stride = (int64_t)(PROBE_SECONDS * track_rate(track)) + 1};
+    struct combing c = {track, spectrum_open(track), transcript, span, .turbo_from = span.start};
 
     if (!c.spectrum)
         transcript_fail(transcript);
@@ -69,6 +81,7 @@ static void comb(struct track *track, struct span span, struct transcript *trans
          at < span.end && !transcript->error.code;) {
         int64_t before = pieces_end(transcript);
 
+        c.stride = stride_at(&c, at);
         probe(&c, at);
         at = pieces_end(transcript) > MAX(before, at) ? pieces_end(transcript) : at + c.stride;
     }

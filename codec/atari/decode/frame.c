@@ -8,7 +8,7 @@
 
 #include "codec/decode/confidence.h"
 
-#define PERIOD_SPREAD 0.008 /* How far flutter takes one byte's rate from the prediction. */
+#define PERIOD_SPREAD 0.005 /* How far one byte's rate is from the prediction, flutter aside. */
 #define EDGE_FLOOR    0.05  /* The error of a noiseless edge, in cells. */
 #define WORTH_REREAD  0.05  /* In bits. */
 
@@ -93,9 +93,10 @@ static void decide(const struct line *line, const struct bits *bits, struct fram
     frame->tilt = sums[MARK] > 0 ? sums[SPACE] / sums[MARK] : 1;
     frame->noise = rest / FRAME_BITS * (float)frame->clock.period;
 
-    /* Below 1% of the signal, what is left over is the source's own distortion. */
-    frame->misfit = rest / (usual + 0.004f * frame->level * frame->level + 1e-18f) +
-                    MAX(frame->odds[START_BIT], 0) + MAX(-frame->odds[STOP_BIT], 0);
+    /* Distortion and flutter leave a little of any signal unexplained. */
+    frame->misfit =
+        rest / (usual + (0.004f + (float)line->wander / 2) * frame->level * frame->level + 1e-18f) +
+        MAX(frame->odds[START_BIT], 0) + MAX(-frame->odds[STOP_BIT], 0);
 }
 
 static void measure_speed(const struct line *line, const struct bits *bits, double tuned,
@@ -122,9 +123,12 @@ static struct clock fit_clock(const struct line *line, const struct bits *bits,
                               const struct clock *prior, struct frame *frame)
 {
     const struct clock *used = &frame->clock;
-    double cell = line_cell(line), spread = PERIOD_SPREAD * prior->period;
+    double cell = line_cell(line), shake = line_shake(line, prior->period);
+    double spread = PERIOD_SPREAD + line->baud_error;
     double start = prior->start - used->start, period = prior->period - used->period;
-    double ss = prior->start_variance, sp = 0, pp = spread * spread;
+    double ss = prior->start_variance, sp = 0,
+           pp = (spread * spread + shake / 4) * prior->period * prior->period;
+    double floor = cell * cell * EDGE_FLOOR * EDGE_FLOOR + shake * prior->period * prior->period;
     float noise = line_variance(line, cell) / (11 * MIN(line->tilt, 1));
 
     frame->jitter = 0;
@@ -134,7 +138,7 @@ static struct clock fit_clock(const struct line *line, const struct bits *bits,
 
         float level = MIN(bits->level[i], bits->level[MAX(i - 1, 0)]) + 1e-12f;
         double offset = line_edge_offset(line, used->start + i * used->period, bits->tone[i]);
-        double variance = cell * cell * (EDGE_FLOOR * EDGE_FLOOR + noise / (level * level));
+        double variance = floor + cell * cell * noise / (level * level);
         double by_start = ss + i * sp, by_period = sp + i * pp;
         double gain = 1 / (by_start + i * by_period + variance);
         double surprise = offset - start - i * period;

@@ -12,7 +12,9 @@ enum {
     LOOK_BACK = 8, /* In pieces. */
 };
 
-#define PATIENCE_SECONDS 0.25  /* Without signal, before the search for leaders takes over. */
+#define PATIENCE_SECONDS 0.25 /* Without signal, before the search for leaders takes over. */
+#define USUAL_WANDER     2e-3
+#define PULSE_EVIDENCE   0.01
 #define RETRY_SECONDS    0.012 /* How much is passed over where nothing could be read. */
 
 struct walk {
@@ -98,6 +100,16 @@ static void go_on_from(struct walk *walk, double end, bool in_mark)
     walk->mark_since = in_mark ? walk->covered : NAN;
 }
 
+/* On a real tape, pulses that run into a record may be its first bytes. */
+static bool follows_pulses(const struct walk *walk, double start)
+{
+    size_t count = walk->transcript->blocks.count;
+
+    return !walk->line.exact && count > 0 &&
+           walk->transcript->blocks.items[count - 1].kind == PIECE_FSK &&
+           start - walk->covered < line_samples(&walk->line, REST_SECONDS / 2);
+}
+
 static bool take_record(struct walk *walk, struct clock clock)
 {
     struct record *record = &walk->record;
@@ -119,12 +131,13 @@ static bool take_record(struct walk *walk, struct clock clock)
     struct heard piece = {
         .take = {.level = record->level, .speed = (float)record->speed, .cut = !record->closed},
         .kind = PIECE_RECORD,
-        .measures = {[RECORD_BAUD] = record->baud, [FSK_HEADLESS] = !opened},
+        .measures = {[RECORD_BAUD] = record->baud,
+                     [FSK_HEADLESS] = !opened || follows_pulses(walk, record->start)},
     };
     end_tone(walk, record->start);
     add_piece(walk, &piece, record->start, record->end, buffer_bytes(&record->bytes),
               buffer_bytes(&record->confidence));
-    if (record->plain >= PROVING_BYTES)
+    if (record->plain >= PROVING_BYTES || walk->line.exact)
         walk->transcript->evidence += (double)record->plain * (opened ? 1 : 0.25);
     walk->proven = true;
     walk->broken_at = record->closed ? NAN : record->end;
@@ -154,6 +167,7 @@ static bool take_pulses(struct walk *walk, struct onset *onset)
 
     struct heard piece = {{.level = line->level, .speed = (float)speed}, .kind = PIECE_FSK};
     piece.measures[FSK_HEADLESS] = !onset->opened;
+    walk->transcript->evidence += onset->opened && line->exact ? PULSE_EVIDENCE : 0;
     add_piece(walk, &piece, edges->at[0], edges->at[count - 1], buffer_bytes(&lengths), BYTES(""));
     buffer_free(&lengths);
     go_on_from(walk, walk->covered, true);
@@ -218,6 +232,7 @@ static int64_t walk_on(struct walk *walk, struct track *track, int64_t from, int
     walk->heard = (double)inside / step;
     walk->mark_since = walk->broken_at = NAN;
     line->tilt = 1;
+    line->wander = USUAL_WANDER;
     line->baud = last_baud(walk->transcript);
     walk->spectrum = spectrum_open(track);
     if (!walk->spectrum)

@@ -155,7 +155,8 @@ static bool began_in_gap(const struct ledger *first, int64_t gap)
     const struct take *opening = &first->whole->blocks.items[0].take;
     int64_t start = first->last.take.start, slack = gap / 16;
 
-    return first->after_last > 0 && (double)start < 2 * USUAL_GAP_SECONDS * first->rate &&
+    return first->after_last > 0 && (first->unfinished || !first->last.measures[FSK_EXACT]) &&
+           (double)start < 2 * USUAL_GAP_SECONDS * first->rate &&
            start - opening->start < gap + slack &&
            (start < gap - slack || (double)opening->start > EXACT_SECONDS * first->rate);
 }
@@ -181,8 +182,7 @@ void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes 
     if (ledger->gap > 0 && record_is_standard(bytes)) {
         follows_loss |= before.last.size != RECORD_SIZE &&
                         has_doubt(whole, before.after_last - 1) && same_baud(&before.last, record);
-    } else if (ledger->gap > 0 && needs_more(&before) && has_doubt(whole, index) &&
-               bytes.size >= RECORD_SIZE) {
+    } else if (ledger->gap > 0 && needs_more(&before) && has_doubt(whole, index)) {
         mark_last_cut(&before);
     }
     if (follows_loss)

@@ -3,21 +3,26 @@
 #define SLOWEST 0.7
 #define FASTEST 1.35
 
-/* The variance that wow adds to the speed each second. */
-#define SPEED_WANDER 2e-3
+/* The range of a line's wander. */
+#define STEADIEST 2e-4
+#define SHAKIEST  0.1
 
-enum { ACQUIRE_STEPS = 7 }; /* To each side of the standard speed. */
+enum { ACQUIRE_STEPS = 10 }; /* To each side of the standard speed. */
 
 #define ACQUIRE_STEP    0.02
 #define ACQUIRE_SECONDS 0.1
-#define ACQUIRE_PURITY  4.5f /* Noise has 3. */
+#define SPACE_SHARE     0.8f /* So that a steady tone is taken for mark. */
+#define ACQUIRE_PURITY  4.2f /* Noise has 3. */
 
 void line_learn_speed(struct line *line, double speed, double variance, double samples)
 {
-    double prior = MIN(line->speed_variance + SPEED_WANDER * samples / line->tones->rate, 1e-3);
+    double seconds = samples / line->tones->rate, surprise = speed - line->speed;
+    double prior = MIN(line->speed_variance + line->wander * seconds, 2e-3);
     double gain = prior / (prior + variance);
 
-    line->speed = MIN(MAX(line->speed + gain * (speed - line->speed), SLOWEST), FASTEST);
+    line->wander *= 1 + 0.1 * gain * (MIN(surprise * surprise / (prior + variance), 8) - 1);
+    line->wander = MIN(MAX(line->wander, STEADIEST), SHAKIEST);
+    line->speed = MIN(MAX(line->speed + gain * surprise, SLOWEST), FASTEST);
     line->speed_variance = prior * (1 - gain);
 }
 
@@ -44,7 +49,7 @@ static struct powers measure(struct line *line, double at)
         union pair heard = tones_mean(line->tones, at + i * cell, cell);
         float space = power_of(heard.tone[SPACE]), mark = power_of(heard.tone[MARK]);
 
-        powers.own += MAX(space, mark) / (float)cells;
+        powers.own += MAX(SPACE_SHARE * space, mark) / (float)cells;
         powers.other += MIN(space, mark) / (float)cells;
     }
     return powers;

@@ -1,16 +1,19 @@
 /* What is known of the FSK signal at the place being read, and the loops that keep it current. */
 #pragma once
 
+#include "codec/atari/decode/piece.h"
 #include "codec/atari/decode/tones.h"
 
 struct line {
     struct tones *tones;
     double speed, speed_variance;
-    float level; /* The amplitude of mark, smoothed over dropouts. */
-    float tilt;  /* Space over mark: a dull head favours the lower tone. */
-    float noise; /* The variance of a filter's output, times the width of its window. */
-    double baud; /* Of the last record, at the standard speed. */
-    bool exact;  /* The last tone had the standard pitch and no wow, as only a file has. */
+    double wander;     /* The variance that wow and flutter add to the speed each second. */
+    float level;       /* The amplitude of mark, smoothed over dropouts. */
+    float tilt;        /* Space over mark: a dull head favours the lower tone. */
+    float noise;       /* The variance of a filter's output, times the width of its window. */
+    double baud;       /* Of the last record, at the standard speed. */
+    double baud_error; /* As a share of that. */
+    bool exact;        /* The last tone had the standard pitch and no wow, as only a file has. */
 };
 
 /* The shortest window over which neither tone leaks into the other's filter: 0.75 ms. */
@@ -23,6 +26,12 @@ static inline double line_cell(const struct line *line)
 static inline double line_samples(const struct line *line, double seconds)
 {
     return seconds * line->tones->rate / line->speed;
+}
+
+/* The variance that the speed gains in a byte whose bits take `period`. */
+static inline double line_shake(const struct line *line, double period)
+{
+    return line->wander * FRAME_BITS * period / line->tones->rate;
 }
 
 static inline int64_t line_frame(const struct line *line, double at)

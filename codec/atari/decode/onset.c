@@ -3,7 +3,8 @@
 
 enum { AUDITION_BYTES = 12 };
 
-#define EDGES_SECONDS 1.5
+#define PULSE_SECONDS 6.5 /* The longest that an fsk chunk can hold. */
+#define EDGES_SECONDS 0.3
 #define PLAIN_SYNC    0.8f
 #define MISFIT_MOST   60.0f
 #define SYNC_FAVOUR   0.6f /* Most records begin with 55 55, */
@@ -33,11 +34,22 @@ static void audition(struct audition *best, const struct line *line, struct cloc
         *best = (struct audition){onset, best->scratch, *line, clock, misfit};
 }
 
+/* Even pulses would spell bytes at many rates, and are meant as none. */
+static bool is_square_wave(const struct edges *edges, double cell)
+{
+    const double *at = edges->at;
+
+    for (size_t i = 2; i < edges->count; i++)
+        if (fabs(at[i] - at[i - 1] - (at[1] - at[0])) > cell / 2)
+            return false;
+    return edges->count >= 2;
+}
+
 bool onset_find(struct line *line, struct onset *onset, struct record *scratch, struct clock *clock)
 {
     struct audition best = {onset, scratch, .misfit = MISFIT_MOST};
     struct line synced = *line;
-    float sync = baud_from_sync(&synced, onset->at, clock);
+    float sync = baud_from_sync(&synced, onset->earliest, onset->at, clock);
     double cell = line_cell(line);
 
     if (sync > PLAIN_SYNC && onset->opened) {
@@ -46,10 +58,17 @@ bool onset_find(struct line *line, struct onset *onset, struct record *scratch, 
     }
     if (sync > 0)
         audition(&best, &synced, *clock, onset->opened ? SYNC_FAVOUR : 1);
-    edges_read(
-        line, MAX(onset->at - cell, onset->earliest - cell / 2), line_samples(line, REST_SECONDS),
-        line_samples(line, onset->opened ? EDGES_SECONDS : EDGES_SECONDS / 4), &onset->edges);
-    onset->pulse_edges = baud_sync_edge(&onset->edges);
+    edges_read(line, MAX(onset->at - cell, onset->earliest - cell / 2),
+               line_samples(line, REST_SECONDS),
+               line_samples(line, onset->opened ? PULSE_SECONDS : EDGES_SECONDS), &onset->edges);
+    onset->pulse_edges = baud_sync_edge(line, &onset->edges);
+    if (sync == 0 && onset->opened && is_square_wave(&onset->edges, cell))
+        return false;
+    if (onset->opened && onset->edges.count >= 2)
+        audition(&best, line,
+                 (struct clock){onset->edges.at[0], line_samples(line, 1 / line->baud),
+                                cell * cell / 16},
+                 1);
     if (baud_from_edges(line, &onset->edges, onset->expected, clock))
         audition(&best, line, *clock, 1);
     if (baud_from_frames(line, onset->at, onset->opened ? onset->at : onset->expected, clock))

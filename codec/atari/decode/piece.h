@@ -15,6 +15,10 @@ enum {
 #define FILE_SECONDS    8.0  /* Records further apart are of two files. */
 #define CLOSING_SECONDS 0.1  /* The mark that ends a tape's audio, and is no part of the tape. */
 
+/* Print-through comes from the next turn of the reel, and is this faint or fainter. */
+#define ECHO_SECONDS 4.0
+#define ECHO_LEVEL   0.35f
+
 enum piece_kind {
     PIECE_TONE,   /* Mark, with no bytes. */
     PIECE_RECORD, /* Bytes in a row: a record, or what lies between two holes in one. */
@@ -33,8 +37,9 @@ enum {
 
 /* The measures of a turbo piece. */
 enum {
-    PWM_FLAGS, /* The aux of its pwms chunk. */
-    PWM_AUX,   /* The aux of a pwmd chunk. */
+    PWM_FLAGS,  /* The aux of its pwms chunk. */
+    PWM_AUX,    /* The aux of a pwmd chunk. */
+    PWM_SUMMED, /* 1 if its last byte is a right checksum. */
 };
 
 /* How far a transcript has got, in frames. */

@@ -9,13 +9,14 @@ enum {
     SURE_PILOT = 128, /* Fewer equal pulses may be the start of bytes. */
     BITS_MIN = 192,
     SQUARE_BITS_MIN = 16,
-    BRIEF_HALF = 7,
+
     GLITCH_MAX = 3,
     PWMC_ENTRY_SIZE = 3,
     SEARCH_STRIDE = 16, /* Among leftovers, bytes are looked for once in so many pulses. */
     STRAY_MIN = 256,    /* So many leftovers behind a pilot were bytes. */
 };
 
+#define MISFITS_MOST    0.03f
 #define PILOT_TOLERANCE 0.09f
 #define RESUME_SECONDS                                                                             \
     2.0 /* Bytes with no pilot, this soon after others, are the rest of them.                      \
@@ -23,7 +24,7 @@ enum {
 
 struct parse {
     const struct burst *burst;
-    struct transcript *transcript; /* NULL while it only looks for bytes. */
+    struct transcript *transcript; /* NULL while it only weighs the burst. */
     double frames;                 /* For each unit of length. */
     int64_t track_end;
     unsigned flags;
@@ -32,7 +33,8 @@ struct parse {
     size_t left; /* How many halves. */
     double at;   /* The frame where they begin. */
     float pilot; /* The length of the pulses just before, or 0. */
-    bool lively;
+    size_t pilot_pulses;
+    struct merit merit;
 
     struct heard piece; /* The one in the making, if it has bytes. */
     struct buffer bytes, confidence;
@@ -40,7 +42,7 @@ struct parse {
 
 static struct pulses rest(const struct parse *p)
 {
-    return (struct pulses){p->halves, p->left / 2};
+    return (struct pulses){p->halves, p->left / 2, p->burst->square};
 }
 
 static void pass(struct parse *p, size_t halves)
@@ -154,6 +156,12 @@ static void mark_resumed(struct parse *p)
     }
 }
 
+/* Of the machines' signals, only these have a pilot that is longer than either bit. */
+static bool is_turbo_pilot(const struct parse *p, const struct code *code)
+{
+    return p->pilot > 1.1f * code->lengths[1];
+}
+
 static void take_bytes(struct parse *p, const struct code *code)
 {
     struct pulses pulses = rest(p);
@@ -164,39 +172,49 @@ static void take_bytes(struct parse *p, const struct code *code)
     begin(p, PIECE_PWMD, CHUNK_MAX_SIZE);
     p->piece.measures[PWM_AUX] =
         (double)(lroundf(code->lengths[0]) | lroundf(code->lengths[1]) << 8);
+    p->piece.measures[PWM_SUMMED] = code->summed;
     code_read(pulses, code, &p->bytes, &p->confidence);
-    p->lively |= code->lively;
+
     if (p->transcript && p->pilot == 0 && !p->confidence.failed)
         mark_resumed(p);
     pass(p, 2 * (code->count - code->sync - spare));
 
     /* Some systems close with a pulse or two. */
     float next;
-    bool orderly = p->burst->square || p->left < 2 * 3 || run_of(rest(p), &next) >= PILOT_MIN;
+    bool orderly =
+        p->burst->square || p->left <= 2 * GLITCH_MAX || run_of(rest(p), &next) >= PILOT_MIN;
     p->piece.take.cut =
-        !code_sums_up(buffer_bytes(&p->bytes)) &&
+        !code->summed &&
         (!orderly || spare > 2 || (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
 
-    /* Only turbo systems make their pilot longer than either bit. */
+    p->merit.bytes += code->lively ? p->bytes.size : 0;
+    p->merit.flaws += p->piece.take.cut + (p->pilot == 0);
+    for (size_t i = 0; i < p->confidence.size; i++)
+        p->merit.flaws += p->confidence.data[i] < CONFIDENCE_SURE;
+
     if (p->transcript && code->lively)
-        p->transcript->evidence +=
-            (double)p->bytes.size * (p->pilot > 1.1f * code->lengths[1] ? 1 : 0.001);
+        p->transcript->evidence += (double)p->bytes.size * (is_turbo_pilot(p, code) ? 1 : 0.001);
     flush(p);
     p->pilot = 0;
 }
 
-/* Noise can spell a few bytes. */
+/* Noise and speech can spell a few bytes, but have no long pilot. */
 static bool is_convincing(const struct parse *p, const struct code *code)
 {
-    if (p->pilot > 0)
-        return true;
-    return code->lively && code->count >= (p->burst->square ? SQUARE_BITS_MIN : BITS_MIN) &&
+    bool whole = (code->count - code->sync) % 8 == 0;
+
+    if (p->burst->square)
+        return p->pilot > 0 ? code->lively || whole
+                            : code->lively && code->count >= SQUARE_BITS_MIN && code->misfits == 0;
+    if (p->pilot_pulses >= SURE_PILOT && is_turbo_pilot(p, code))
+        return code->lively ? code->misfits < 6 * MISFITS_MOST : whole && code->misfits == 0;
+    return code->lively && code->count >= BITS_MIN && code->misfits < MISFITS_MOST &&
            code->variance < code->lengths[0] * code->lengths[0] / 100;
 }
 
 static void parse(struct parse *p)
 {
-    for (size_t leftovers = 0; p->left >= 2 && (p->transcript || !p->lively);) {
+    for (size_t leftovers = 0; p->left >= 2;) {
         struct code code;
         float length;
         size_t run = run_of(rest(p), &length);
@@ -208,6 +226,7 @@ static void parse(struct parse *p)
             leftovers = 0;
         } else if (run >= (p->burst->square || p->pilot > 0 ? PILOT_MIN : SURE_PILOT / 2)) {
             take_run(p, length, run);
+            p->pilot_pulses = run + (fabsf(length - p->pilot) < 1 ? p->pilot_pulses : 0);
             p->pilot = length;
             leftovers = 0;
         } else {
@@ -234,30 +253,23 @@ static bool begins_in_mid_pulse(const struct burst *burst)
     return uneven[1] + 1 < 0.9 * uneven[0];
 }
 
-static bool is_brief(const struct burst *burst)
-{
-    return samples_peak(burst->halves.items, burst->halves.count) < BRIEF_HALF;
-}
-
 bool pulses_are_lively(const struct burst *burst)
 {
     size_t odd = begins_in_mid_pulse(burst), count = (burst->halves.count - odd) / 2;
     struct code code;
 
     return count >= PILOT_MIN &&
-           code_find((struct pulses){burst->halves.items + odd, count}, 0, &code) && code.lively &&
-           code.count >= count / 2;
+           code_find((struct pulses){burst->halves.items + odd, count, false}, 0, &code) &&
+           code.lively && code.count >= count / 2;
 }
 
-bool pulses_add(const struct burst *burst, struct track *track, struct transcript *transcript)
+static struct merit parse_burst(const struct burst *burst, struct track *track,
+                                struct transcript *transcript)
 {
-    /* A pulse or two may be the start of mark. */
-    if (burst->halves.count == 0 || (burst->halves.count < 8 && is_brief(burst)))
-        return false;
-
     bool odd = begins_in_mid_pulse(burst);
-    struct parse first = {
+    struct parse p = {
         .burst = burst,
+        .transcript = transcript,
         .frames = track_rate(track) / PWM_RATE,
         .track_end = track_span(track).end,
         .flags = PWMS_MSB_FIRST | (burst->rises != odd ? PWMS_RISING_FIRST : PWMS_FALLING_FIRST),
@@ -265,15 +277,20 @@ bool pulses_add(const struct burst *burst, struct track *track, struct transcrip
         .left = burst->halves.count,
         .at = burst->start,
     };
-    pass(&first, odd);
 
-    struct parse second = first;
-    if (!burst->square) {
-        parse(&first);
-        if (!first.lively)
-            return false;
-    }
-    second.transcript = transcript;
-    parse(&second);
-    return true;
+    if (p.left == 0)
+        return p.merit;
+    pass(&p, odd);
+    parse(&p);
+    return p.merit;
+}
+
+struct merit pulses_weigh(const struct burst *burst, struct track *track)
+{
+    return parse_burst(burst, track, NULL);
+}
+
+void pulses_add(const struct burst *burst, struct track *track, struct transcript *transcript)
+{
+    parse_burst(burst, track, transcript);
 }

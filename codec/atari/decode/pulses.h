@@ -7,8 +7,12 @@
 /* Whether pulses of two lengths take turns in it as bits do. */
 bool pulses_are_lively(const struct burst *burst);
 
-/*
- * Adds a burst's pieces, and says whether it did. It adds none unless the burst holds bytes or is
- * square, since music is made of steady tones too.
- */
-bool pulses_add(const struct burst *burst, struct track *track, struct transcript *transcript);
+struct merit {
+    size_t bytes; /* Those that are plainly data: music is made of steady tones too. */
+    size_t flaws; /* Bytes in doubt, and blocks that lack a start or an end. */
+};
+
+/* What adding a burst would give. */
+struct merit pulses_weigh(const struct burst *burst, struct track *track);
+
+void pulses_add(const struct burst *burst, struct track *track, struct transcript *transcript);

@@ -18,6 +18,7 @@ enum {
 #define PLAIN_JITTER   14.0f
 #define SUSPECT_MISFIT 28.0f
 #define MISFIT_CAP     200.0f
+#define BAUD_SPREAD    0.006 /* Between records that are meant to have the same rate. */
 #define BETTER_MISFIT  16.0f
 #define SPOILT_ODDS    4.0f /* The most that a bit counts for in a byte that is badly framed. */
 #define FORMAT_ODDS    9.0f /* For a bit that a standard record must have. */
@@ -85,7 +86,7 @@ static bool sync_follows(const struct reading *reading, double at)
     struct line line = *reading->line;
     struct clock clock;
 
-    return baud_from_sync(&line, at, &clock) > SYNC_MATCH;
+    return baud_from_sync(&line, at, at, &clock) > SYNC_MATCH;
 }
 
 /* Reads the byte again from the next edge, and says whether that fits far better. */
@@ -148,6 +149,7 @@ static void keep(struct reading *reading, const struct frame *frame)
     /* The first estimate counts as two bytes. */
     double baud = FRAME_BITS * line->tones->rate / (played * speed);
     line->baud += (baud - line->baud) / (double)MIN(record->plain + 3, 24);
+    line->baud_error *= 0.8;
 
     if (record->soft.count == 1)
         record->start = frame->clock.start;
@@ -224,7 +226,7 @@ static void settle_end(struct reading *reading)
     }
     record->soft.count = reading->kept;
     record->closed = (reading->opened ? begins_with_mark(next) : frame_is_idle(next)) ||
-                     (standard && reading->kept == RECORD_SIZE);
+                     (standard && reading->kept == RECORD_SIZE) || reading->kept == CHUNK_MAX_SIZE;
 }
 
 static bool decide(struct record *record)
@@ -245,6 +247,19 @@ static bool decide(struct record *record)
                            &record->confidence);
 }
 
+/* Flutter spoils a rate that is measured over two bytes, so the last record's has a say. */
+static void take_baud(struct line *line, struct clock *first)
+{
+    double baud = line->tones->rate / (first->period * line->speed);
+    double variance = line_shake(line, first->period), change = baud / line->baud - 1;
+
+    if (change * change < 16 * variance)
+        baud = line->baud *
+               (1 + change * BAUD_SPREAD * BAUD_SPREAD / (BAUD_SPREAD * BAUD_SPREAD + variance));
+    line->baud = baud;
+    line->baud_error = BAUD_SPREAD + sqrt(variance);
+}
+
 bool record_read(struct line *line, struct clock first, bool opened, size_t most,
                  struct record *record)
 {
@@ -253,7 +268,7 @@ bool record_read(struct line *line, struct clock first, bool opened, size_t most
 
     record->soft.count = record->plain = 0;
     record->start = record->end = first.start;
-    line->baud = line->tones->rate / (first.period * line->speed);
+    take_baud(line, &reading.clock);
     while (record->soft.count < most && read_byte(&reading, &ok))
         if (is_complete(&reading) && sync_follows(&reading, reading.clock.start))
             break;

@@ -4,10 +4,13 @@
 
 enum {
     BLOCK = 4096,
-    BEHIND = 2, /* How many samples around a block are needed too. */
+    BEHIND = 3, /* How many samples around a block are needed too. */
     AHEAD = 32,
     OPENING = 4, /* All but one of so many samples are flat where it begins. */
     FRAMES_MIN = 12,
+    FEW_HALVES = 16,
+    BRIEF_HALF = 7,
+    HELD_HALF = 128, /* No tape holds a level for so long. */
 };
 
 #define FAINTEST 0.001f
@@ -18,6 +21,7 @@ struct reading {
     double unit; /* Of a frame. */
     float sign;  /* Of the present level, or 0 before the first. */
     double edge; /* Where that began. */
+    bool from_silence;
     bool done, failed;
 };
 
@@ -58,6 +62,7 @@ static void look_for_start(struct reading *r, int64_t frame, const float *at)
     r->sign = copysignf(1, at[0]);
     r->burst->start = r->edge = (double)frame - share(r, at[-1], 0);
     r->burst->rises = r->sign > 0;
+    r->from_silence = fabsf(at[-2]) + fabsf(at[-3]) <= FLATNESS * r->burst->level;
 }
 
 /* An edge blends the two levels in one frame at most. */
@@ -72,7 +77,8 @@ static void leave_level(struct reading *r, int64_t frame, const float *at)
     r->done = true;
 
     /* A recording that has been clipped is flat too, but has slower edges. */
-    if (count_flat(r, at, AHEAD) > AHEAD / 3 || r->edge - r->burst->start < FRAMES_MIN)
+    bool held = samples_peak(r->burst->halves.items, r->burst->halves.count) > HELD_HALF;
+    if ((count_flat(r, at, AHEAD) > AHEAD / 3 && !held) || r->edge - r->burst->start < FRAMES_MIN)
         r->burst->halves.count = 0;
 }
 
@@ -117,6 +123,10 @@ bool square_read(struct track *track, struct span span, struct burst *burst)
                 look_for_start(&r, first + i, samples + i);
         }
     }
+    /* A pulse or two may be the start of mark, or a clipped peak of any sound. */
+    if (burst->halves.count < FEW_HALVES && samples_peak(burst->halves.items, burst->halves.count) <
+                                                (r.from_silence ? BRIEF_HALF : HELD_HALF))
+        burst->halves.count = 0;
     burst->looked_to = llround(r.edge);
     return !r.failed;
 }

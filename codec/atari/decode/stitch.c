@@ -9,6 +9,7 @@ enum {
     MISCOUNT_MAX = 4, /* In bytes: how far wow in a hole can put the count out. */
     FRAGMENT_MIN = 8, /* A shorter one that belongs to nothing is no record. */
     SUSPECT_BYTES = 3,
+    TRAIN_MAX = 150,
     DEBRIS_MIN = 7,  /* Fewer pulses may be a deck that is starting. */
     NEIGHBOURS = 16, /* How many pieces to look through, to each side. */
 };
@@ -17,10 +18,6 @@ enum {
 
 #define TOUCH_SECONDS 0.002
 #define HOLE_SECONDS  2.0 /* The longest in a record of unknown size. */
-
-/* Print-through comes from the next turn of the reel, and is this faint or fainter. */
-#define ECHO_SECONDS 4.0
-#define ECHO_LEVEL   0.35f
 
 struct stitching {
     struct transcript *pieces;
@@ -31,6 +28,9 @@ struct stitching {
     struct buffer bytes, confidence;
     size_t last_hole; /* Where it ends in `bytes`, or 0. */
     bool broken;      /* It has a hole, or its end was not heard. */
+
+    struct span train; /* The last fsk pieces in a row. */
+    size_t train_pulses;
 };
 
 static const struct heard *piece_at(const struct stitching *s, size_t index)
@@ -275,10 +275,23 @@ static bool is_bridge(const struct stitching *s, size_t index)
 static bool ends_in_pulses(const struct stitching *s, size_t last)
 {
     return is_bridge(s, last + 1) &&
-           (record_sums_up(buffer_bytes(&s->bytes)) ||
-            ((!s->ledger.unfinished || !same_baud(&s->ledger.last, &s->record) ||
-              s->bytes.size > RECORD_SIZE) &&
-             s->record.measures[FSK_EXACT]));
+           (s->record.measures[FSK_EXACT] || record_sums_up(buffer_bytes(&s->bytes)));
+}
+
+/* Whether it comes after the signal has ended, and says nothing new or nothing for sure. */
+static bool echoes_the_last(const struct stitching *s, size_t last)
+{
+    const struct transcript *whole = s->ledger.whole;
+    bool repeats = has_doubt(s) || s->bytes.size < FRAGMENT_MIN;
+
+    for (size_t i = whole->blocks.count - MIN(whole->blocks.count, NEIGHBOURS);
+         i < whole->blocks.count; i++)
+        repeats |= bytes_equal(transcript_bytes(whole, i), buffer_bytes(&s->bytes));
+    for (size_t i = last + 1; i < MIN(s->pieces->blocks.count, last + NEIGHBOURS); i++)
+        if (ECHO_LEVEL * piece_at(s, i)->take.level > s->record.take.level &&
+            seconds(s, piece_at(s, i - 1)->take.end, piece_at(s, i)->take.start) < REST_SECONDS)
+            return false;
+    return repeats && !s->ledger.unfinished;
 }
 
 /* Makes good what can be. False if it is no record at all. */
@@ -289,7 +302,8 @@ static bool repair(struct stitching *s, size_t first, size_t last)
     s->record.take.cut &= !ends_in_pulses(s, last);
 
     s->broken = s->record.take.cut || s->last_hole > 0;
-    if ((headless || s->record.take.cut) && is_echo(s, first, last, &s->record.take))
+    if ((headless || s->record.take.cut || echoes_the_last(s, last)) &&
+        is_echo(s, first, last, &s->record.take))
         return false;
     if (fits && (headless || (has_doubt(s) && s->bytes.size == RECORD_SIZE)) &&
         among_standard(s, last)) {
@@ -333,6 +347,21 @@ static void drop_debris(struct stitching *s, size_t index)
         transcript_stray(s->pieces, (struct span){piece->take.start, piece->take.end});
 }
 
+/* On a real tape, a long train of pulses may be a record that could not be read. */
+static void watch_pulses(struct stitching *s, const struct heard *piece)
+{
+    if (piece->kind != PIECE_FSK || piece->measures[FSK_EXACT])
+        return;
+    if (seconds(s, s->train.end, piece->take.start) > REST_SECONDS) {
+        s->train.start = piece->take.start;
+        s->train_pulses = 0;
+    }
+    s->train.end = piece->take.end;
+    s->train_pulses += piece->size / sizeof(uint16_t);
+    if (s->train_pulses > TRAIN_MAX)
+        transcript_stray(s->pieces, s->train);
+}
+
 void stitch_records(struct transcript *pieces, double rate, struct transcript *whole)
 {
     struct stitching s = {pieces, {whole, pieces, .rate = rate}, .rate = rate};
@@ -351,6 +380,7 @@ void stitch_records(struct transcript *pieces, double rate, struct transcript *w
         } else if (piece->kind != PIECE_FSK || !is_echo(&s, i, i, &piece->take)) {
             transcript_add(whole, piece, transcript_bytes(pieces, i),
                            transcript_confidence(pieces, i));
+            watch_pulses(&s, piece);
         }
     }
     ledger_close(&s.ledger);

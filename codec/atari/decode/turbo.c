@@ -3,6 +3,7 @@
 #include "codec/atari/decode/piece.h"
 #include "codec/atari/decode/pulses.h"
 #include "codec/atari/decode/square.h"
+#include "codec/atari/decode/tones.h"
 
 enum {
     SAMPLE_HALVES = 128,
@@ -12,26 +13,150 @@ enum {
 
 #define NARROWEST     2.0
 #define NOISE_WIDTHS  900 /* The width that keeps noise of the signal's power from making edges. */
+#define THRESHOLD     0.3f
 #define TONE_PURITY   0.85f
-#define PROBE_SECONDS 0.02
-#define PROBES        10   /* Around a leader's end, which is known only roughly, */
-#define EARLY_SECONDS 0.03 /* as is its start. */
+#define PROBE_SECONDS 0.015
+#define START_SECONDS 0.03 /* How far a leader's start may be out, */
+#define END_SECONDS   0.15 /* and its end. */
+#define PILOT_SECONDS 0.3
+#define HOLE_SECONDS  1.0 /* The longest that is looked across. */
+
+/* What a block in doubt is read again with: for noise and clicks, and for a dull head. */
+static const float thresholds[] = {0.45f, 0.58f, 0.16f};
+static const double widths[] = {NARROWEST, 3, 4, 6};
+
+static bool bytes_sound(struct track *track, const struct tone *tone, struct span span, float least)
+{
+    struct burst burst = {0};
+    struct burst_search search = {span, MAX(PWM_RATE / tone->hz / 6, NARROWEST), 1.4f * THRESHOLD,
+                                  INFINITY, SAMPLE_HALVES};
+    bool sounds = tone->purity <= TONE_PURITY && tone->hz > 0 && tone->level >= least &&
+                  burst_read(track, &search, &burst) && pulses_are_lively(&burst);
+
+    ARRAY_FREE(&burst.halves);
+    return sounds;
+}
+
+bool turbo_sounds(struct track *track, const struct spectrum *spectrum, int64_t at)
+{
+    struct tone tone = spectrum_peak(spectrum, BITS_LOW_HZ, BITS_HIGH_HZ);
+
+    return bytes_sound(track, &tone, (struct span){at, at + spectrum_frames(spectrum)}, 0);
+}
+
+static bool is_run_of_bits(const struct heard *block, const struct tone *tone)
+{
+    unsigned lengths = (unsigned)block->measures[PWM_AUX];
+    double length = PWM_RATE / tone->hz;
+
+    return (fabs(length - (lengths & UINT8_MAX)) < 1 || fabs(length - (lengths >> 8)) < 1) &&
+           fabs(tone->hz / MARK_HZ - 1) > 0.15;
+}
+
+/* Whether bytes sound within some seconds. Behind a block, they must come before any other tone. */
+static bool bytes_follow(struct track *track, int64_t from, double seconds,
+                         const struct heard *block, struct transcript *transcript)
+{
+    float least = block ? ECHO_LEVEL * block->take.level : 0;
+    struct spectrum *spectrum = spectrum_open(track);
+    int64_t stride = (int64_t)(PROBE_SECONDS * track_rate(track)) + 1;
+    bool found = false;
+    int loud = 0; /* How many moments in a row. */
+
+    if (!spectrum)
+        transcript_fail(transcript);
+    for (int i = 0; spectrum && !found && i < seconds / PROBE_SECONDS; i++, from += stride) {
+        spectrum_take(spectrum, from);
+
+        struct tone tone = spectrum_peak(spectrum, BITS_LOW_HZ, BITS_HIGH_HZ);
+        if (block && tone.level > least && tone.purity > TONE_PURITY) {
+            found = is_run_of_bits(block, &tone);
+            break;
+        }
+        loud = block && tone.level > least ? loud + 1 : 0;
+        found =
+            (loud > 2 && i < END_SECONDS / PROBE_SECONDS) ||
+            bytes_sound(track, &tone, (struct span){from, from + spectrum_frames(spectrum)}, least);
+    }
+    spectrum_close(spectrum);
+    return found;
+}
+
+static bool is_better(struct merit a, struct merit b)
+{
+    if (a.bytes == 0 || b.bytes == 0)
+        return a.bytes > b.bytes;
+    return a.bytes + 2 * b.flaws > b.bytes + 2 * a.flaws;
+}
+
+/* Leaves in `burst` the best of several readings. False without memory. */
+static bool read_best(struct track *track, struct burst_search search, struct burst *burst,
+                      struct merit *merit)
+{
+    struct burst_search best = search;
+
+    if (!burst_read(track, &search, burst))
+        return false;
+    *merit = pulses_weigh(burst, track);
+    if (burst->foreign || (merit->bytes > 0 && merit->flaws == 0) ||
+        (merit->bytes == 0 && burst->looked_to < search.span.end))
+        return true;
+    for (size_t i = 0; i < COUNT_OF(thresholds) * COUNT_OF(widths); i++) {
+        search.threshold = thresholds[i / COUNT_OF(widths)];
+        search.width = widths[i % COUNT_OF(widths)];
+        if (!burst_read(track, &search, burst))
+            return false;
+
+        struct merit other = pulses_weigh(burst, track);
+        if (!is_better(other, *merit))
+            continue;
+        *merit = other;
+        best = search;
+        if (other.flaws == 0)
+            return true;
+    }
+    return burst_read(track, &best, burst);
+}
+
+static bool is_echo(const struct burst *burst, double rate, const struct transcript *transcript)
+{
+    size_t count = transcript->blocks.count;
+
+    return count > 0 &&
+           burst->level < ECHO_LEVEL * transcript->blocks.items[count - 1].take.level &&
+           (double)(burst->looked_to - pieces_end(transcript)) < ECHO_SECONDS / 2 * rate;
+}
+
+/* Nothing but more bytes behind it shows that a block has ended in a hole. */
+static void look_behind(struct track *track, struct transcript *transcript)
+{
+    size_t count = transcript->blocks.count;
+    struct heard *last = count > 0 ? &transcript->blocks.items[count - 1] : NULL;
+
+    if (last && last->kind == PIECE_PWMD && !last->measures[PWM_SUMMED] &&
+        bytes_follow(track, last->take.end, HOLE_SECONDS, last, transcript))
+        last->take.cut = true;
+}
 
 /* Reads one burst after another, while they begin in the search's span. */
 static int64_t read_bursts(struct track *track, struct burst_search search,
                            struct transcript *transcript)
 {
     struct burst burst = {0};
+    struct merit merit;
 
+    search.threshold = THRESHOLD;
     search.most = BURST_HALVES_MAX;
     while (search.span.start < search.span.end) {
-        if (!burst_read(track, &search, &burst)) {
+        if (!read_best(track, search, &burst, &merit)) {
             transcript_fail(transcript);
             break;
         }
         search.span.start = MAX(burst.looked_to, search.span.start + 1);
-        if (pulses_add(&burst, track, transcript) && search.span.start >= search.span.end)
-            search.span.start = MAX(pieces_end(transcript), search.span.end);
+        if (merit.bytes == 0 || is_echo(&burst, track_rate(track), transcript))
+            continue;
+        pulses_add(&burst, track, transcript);
+        look_behind(track, transcript);
     }
     ARRAY_FREE(&burst.halves);
     return search.span.start;
@@ -40,30 +165,14 @@ static int64_t read_bursts(struct track *track, struct burst_search search,
 bool turbo_pick_up_square(struct track *track, struct span span, struct transcript *transcript)
 {
     struct burst burst = {0};
-    bool ok = square_read(track, span, &burst), added = ok && pulses_add(&burst, track, transcript);
+    int64_t before = pieces_end(transcript);
 
-    if (!ok)
+    if (square_read(track, span, &burst))
+        pulses_add(&burst, track, transcript);
+    else
         transcript_fail(transcript);
     ARRAY_FREE(&burst.halves);
-    return added;
-}
-
-bool turbo_sounds(struct track *track, const struct spectrum *spectrum, int64_t at)
-{
-    struct tone tone = spectrum_peak(spectrum, BITS_LOW_HZ, BITS_HIGH_HZ);
-
-    if (tone.purity > TONE_PURITY || tone.hz == 0)
-        return false;
-
-    struct burst burst = {0};
-    struct burst_search search = {{at, at + spectrum_frames(spectrum)},
-                                  MAX(PWM_RATE / tone.hz / 8, NARROWEST),
-                                  INFINITY,
-                                  SAMPLE_HALVES};
-    bool sounds = burst_read(track, &search, &burst) && pulses_are_lively(&burst);
-
-    ARRAY_FREE(&burst.halves);
-    return sounds;
+    return pieces_end(transcript) > before;
 }
 
 int64_t turbo_pick_up(struct track *track, struct span span, struct transcript *transcript)
@@ -72,21 +181,21 @@ int64_t turbo_pick_up(struct track *track, struct span span, struct transcript *
                        transcript);
 }
 
-static bool leads_to_bytes(struct track *track, const struct leader *leader,
-                           struct transcript *transcript)
+/* Whether a tone is like the pilot of a block that has just been read, after `since`. */
+static bool is_known_pilot(const struct transcript *transcript, const struct tone *tone,
+                           int64_t since)
 {
-    struct spectrum *spectrum = spectrum_open(track);
-    int64_t stride = (int64_t)(PROBE_SECONDS * track_rate(track));
-    bool found = false;
+    for (size_t i = transcript->blocks.count; i-- > 0;) {
+        const struct heard *piece = &transcript->blocks.items[i];
 
-    if (!spectrum)
-        transcript_fail(transcript);
-    for (int i = -2; spectrum && !found && i < PROBES - 2; i++) {
-        spectrum_take(spectrum, leader->end + i * stride);
-        found = turbo_sounds(track, spectrum, leader->end + i * stride);
+        if (piece->take.end < since)
+            break;
+        if (piece->kind == PIECE_PWMC)
+            return fabs(bytes_u8(transcript_bytes(transcript, i), 0) * tone->hz / PWM_RATE - 1) <
+                       0.05 &&
+                   tone->level > ECHO_LEVEL * piece->take.level;
     }
-    spectrum_close(spectrum);
-    return found;
+    return false;
 }
 
 int64_t turbo_follow(struct track *track, const struct leader *leader,
@@ -95,16 +204,23 @@ int64_t turbo_follow(struct track *track, const struct leader *leader,
     const struct tone *tone = &leader->tone;
     double rate = track_rate(track), pilot = PWM_RATE / tone->hz;
     double noise = tone->noise / (tone->level * tone->level) * PWM_RATE / rate;
-    int64_t slack = (int64_t)(EARLY_SECONDS * rate), before = pieces_end(transcript);
+    int64_t slack = (int64_t)(START_SECONDS * rate), before = pieces_end(transcript);
     struct burst_search search = {
         .span = {MAX(MAX(leader->start - slack, track_span(track).start), before),
-                 leader->start + slack},
+                 leader->start + 2 * slack},
         .width = MAX(MIN(NOISE_WIDTHS * noise, pilot / 8), NARROWEST),
         .longest = transcript->evidence < 1 ? 0.75 * pilot : INFINITY,
     };
 
     if (!turbo_pick_up_square(track, search.span, transcript) &&
-        leads_to_bytes(track, leader, transcript))
+        bytes_follow(track, leader->end - slack, END_SECONDS + START_SECONDS, NULL, transcript)) {
+        /* The leader may be a run of equal bits behind a pilot that is too short to be one. */
+        search.span.start = MAX(search.span.start - (int64_t)(PILOT_SECONDS * rate), before);
         read_bursts(track, search, transcript);
-    return pieces_end(transcript) > before ? pieces_end(transcript) : 0;
+    }
+    if (pieces_end(transcript) > before)
+        return pieces_end(transcript);
+    if (is_known_pilot(transcript, tone, leader->start - (int64_t)(FILE_SECONDS * rate)))
+        transcript_stray(transcript, (struct span){leader->start, leader->end});
+    return 0;
 }
