@@ -280,13 +280,10 @@ struct stamps {
     size_t sizes[2];
 };
 
-/* False if the bits that follow the needle differ from place to place. */
-static bool cut_stamps(const struct player *player, enum level pulse,
+/* False if the bits that follow the needle, from frame `first` on, differ from place to place. */
+static bool cut_stamps(const struct player *player, uint64_t first, enum level pulse,
                        const struct stroke strokes[2], struct stamps *stamps)
 {
-    uint64_t first =
-        pulse ? instant_floor(player->needle.time) : instant_round(player->needle.time);
-
     for (unsigned bit = 0; bit < 2; bit++) {
         instant length = strokes[bit].length * (pulse ? 2 : 1);
         struct player local = *player;
@@ -321,7 +318,7 @@ static struct bytes stamp_bytes(struct player *player, const struct coding *codi
     struct stamps stamps = {0};
 
     if (bytes.size < 2 || first < player->window.first || first >= player->window.end ||
-        !cut_stamps(player, coding->pulse, strokes, &stamps))
+        !cut_stamps(player, first, coding->pulse, strokes, &stamps))
         return bytes;
 
     size_t longest = MAX(stamps.sizes[0], stamps.sizes[1]);

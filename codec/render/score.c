@@ -254,7 +254,7 @@ void score_samples(const struct score *score, uint64_t first, size_t count, uint
 
 void score_render(const struct score *score, uint64_t first, size_t count, float *out)
 {
-    uint8_t samples[2 * FLOAT_BATCH];
+    uint8_t samples[2 * FLOAT_BATCH] = {0};
 
     for (size_t done = 0; done < count; done += FLOAT_BATCH) {
         size_t batch = MIN(count - done, FLOAT_BATCH);

@@ -58,10 +58,10 @@ void fuzz_make_seeds(void)
 {
     struct random random = {1};
 
-    for (uint8_t i = 0; i < SEEDS; i++) {
+    for (unsigned i = 0; i < SEEDS; i++) {
         struct buffer seed = {0};
 
-        buffer_u8(&seed, i);
+        buffer_u8(&seed, (uint8_t)i);
         buffer_append(&seed, BYTES("\0\0\0\1\0\1\0\0\0\0"));
         tapes_random_odd(&random, machines[i % MACHINE_COUNT], &seed);
         fuzz_seed(buffer_bytes(&seed));
