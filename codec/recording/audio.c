@@ -90,7 +90,7 @@ static inline void convert_floats(const float *in, size_t stride, size_t count, 
 {
     for (size_t i = 0; i < count; i++) {
         float sample = in[i * stride], size = fabsf(sample);
-        out[i] = (size >= MIN_SAMPLE) & (size <= AUDIO_MAX_SAMPLE) ? sample : 0;
+        out[i] = ((size >= MIN_SAMPLE) & (size <= AUDIO_MAX_SAMPLE)) ? sample : 0;
     }
 }
 

@@ -14,7 +14,7 @@
 
 enum { VALID_CELLS_MAX = BYTE_CELLS_MAX - 1, DOUBTS_COUNTED_MAX = 3, NEIGHBOURS = 24 };
 
-/* A run of tokens none of which is sure. */
+/* A run of tokens none of which is sure. It also ends where the block might: as signal stops. */
 struct gap {
     size_t first, end;
     double guess, variance; /* Of how many bytes it stands for, */
@@ -51,15 +51,20 @@ static struct gap measure_gap(const struct passage *passage, size_t first)
     struct gap gap = {.first = first, .end = first};
     double cells = 0, lost_cells = 0;
 
-    for (; gap.end < passage->tokens.count && !token_is_sure(&tokens[gap.end]); gap.end++) {
-        cells += tokens[gap.end].cells;
-        lost_cells += tokens[gap.end].kind == TOKEN_BYTE ? 0 : tokens[gap.end].cells;
-        gap.guess += tokens[gap.end].kind == TOKEN_BYTE;
+    for (size_t run = 0; gap.end < passage->tokens.count; gap.end++) {
+        const struct token *token = &tokens[gap.end];
+        bool is_byte = token->kind == TOKEN_BYTE;
+
+        if (token_is_sure(token) || (!is_byte && run >= LIVELY_RUN))
+            break;
+        run = is_byte ? run + 1 : 0;
+        cells += token->cells;
+        lost_cells += is_byte ? 0 : token->cells;
+        gap.guess += is_byte;
     }
     gap.least = ceil((cells * (1 - SPEED_ERROR) - 1) / VALID_CELLS_MAX);
     gap.most = fmax(floor((cells * (1 + SPEED_ERROR) + 1) / BYTE_CELLS_MIN), gap.least);
-    if (lost_cells > 0)
-        gap.guess = cells / cells_a_byte(passage, &gap);
+    gap.guess += lost_cells / cells_a_byte(passage, &gap);
     gap.guess = fmin(fmax(gap.guess, gap.least), gap.most);
     gap.is_vague = gap.least < gap.most && (lost_cells > 0 || gap.guess > DOUBTS_COUNTED_MAX);
     gap.variance = gap.guess * (gap.is_vague ? BYTE_VARIANCE : SLIP_VARIANCE);
@@ -215,6 +220,7 @@ bool mc1000_block_place(const struct passage *passage, struct heard_block *block
     block->cut = header_is_sure && block->bytes.size < size - 1;
     if (block->cut)
         doubt_last(block);
+    block->has_data = header.data_size > 0;
     block->is_whole = count_doubts(block, size - (header.start == 0)) == 0;
     return !block->bytes.failed && !block->confidence.failed;
 }

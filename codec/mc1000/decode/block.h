@@ -7,6 +7,7 @@
 struct heard_block {
     struct buffer bytes, confidence;
     struct span span;
+    bool has_data; /* By its header. That of a steady note declares none. */
     bool cut;
     bool
         is_whole; /* Whether every byte is there and sure, so that reading again can add nothing. */

@@ -14,6 +14,8 @@
 
 #define NOISE_CAUTION 5.0F /* How much noise slows the loop. */
 #define LATENESS_MAX  0.25F
+#define STUCK_SHARE   0.03F
+#define STUCK_SLEW    0.04F
 #define SPEED_RANGE   1.2F
 
 /* A cell's links say which cycle came before it, were it short or were it high. */
@@ -134,7 +136,10 @@ INLINED float steer(struct clock *clock, const struct comparison *last, unsigned
     clock->usual_period += USUAL_RATE * (clock->period - clock->usual_period);
     clock->noise += NOISE_RATE * (fabsf(last->residue[kind]) - clock->noise);
     clock->gain = MAX(gain, FAINT_GAIN);
-    return clock->stretch * long_kinds[kind] - PHASE_RATE * late;
+
+    /* Half a cell out, short cycles match nothing and so steer nowhere. */
+    bool is_stuck = clock->gain * clock->gain < STUCK_SHARE * clock->noise;
+    return clock->stretch * long_kinds[kind] - PHASE_RATE * late + (is_stuck ? STUCK_SLEW : 0);
 }
 
 /* A cell steers the clock once the next has been seen, which tells a short cycle from a high. */

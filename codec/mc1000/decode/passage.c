@@ -15,8 +15,8 @@ enum {
 enum {
     HEADER_MAX = MC1000_NAME_MAX + 4,
     BLOCK_MAX = HEADER_MAX + UINT16_MAX + 1,
-    LIVELY_RUN = 8, /* Noise doesn't make so many in a row. */
     SURE_RUN = 3,
+    PERIOD_MAX = 8, /* Of the patterns that a steady note makes. */
     TONE_RUN = 4,
     CONTENT_MIN = 4,
 };
@@ -39,15 +39,22 @@ static bool is_content(const struct token *token)
     return token_is_sure(token) && !is_tone(token);
 }
 
-size_t mc1000_passage_evidence(const struct passage *passage)
+static bool is_new(const struct token *tokens, size_t at)
+{
+    for (size_t back = 1; back <= MIN(at, PERIOD_MAX); back++)
+        if (tokens[at - back].value == tokens[at].value)
+            return false;
+    return true;
+}
+
+size_t mc1000_passage_evidence(const struct passage *passage, int64_t end)
 {
     const struct token *tokens = passage->tokens.items;
     size_t count = 0, run = 0;
 
-    for (size_t i = 0; i < passage->tokens.count; i++) {
+    for (size_t i = 0; i < passage->tokens.count && tokens[i].span.start < end; i++) {
         run = token_is_sure(&tokens[i]) ? run + 1 : 0;
-        count += run >= SURE_RUN && tokens[i].value != tokens[i - 1].value &&
-                 tokens[i].value != tokens[i - 2].value;
+        count += run >= SURE_RUN && is_new(tokens, i);
     }
     return count;
 }

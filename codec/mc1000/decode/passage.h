@@ -10,6 +10,7 @@ struct passage {
     int64_t reached; /* The frame up to which the detector was heard out. */
 };
 
+enum { LIVELY_RUN = 8 };                     /* Noise doesn't make so many bytes in a row. */
 enum { TOKEN_UNSURE = CONFIDENCE_SURE / 2 }; /* For a byte heard well that may yet be wrong. */
 
 static inline bool token_is_sure(const struct token *token)
@@ -20,5 +21,5 @@ static inline bool token_is_sure(const struct token *token)
 /* Gives up at frame `limit` unless a pilot has come by then. False without memory. */
 bool mc1000_passage_read(struct passage *passage, struct detector *detector, int64_t limit);
 
-/* How many of its bytes are sure, and unlike those that a steady tone would make. */
-size_t mc1000_passage_evidence(const struct passage *passage);
+/* How many of its bytes before frame `end` are sure, and unlike those of a steady note. */
+size_t mc1000_passage_evidence(const struct passage *passage, int64_t end);

@@ -7,7 +7,7 @@
 #include "codec/mc1000/decode/merge.h"
 #include "codec/mc1000/decode/training.h"
 
-enum { WHOLE_EVIDENCE_MIN = 2, FILE_EVIDENCE_MIN = 4, STRAY_EVIDENCE_MIN = 16 };
+enum { FILE_EVIDENCE_MIN = 4, STRAY_EVIDENCE_MIN = 16 };
 
 /* Most blocks need only the first. */
 static const struct attempt {
@@ -37,8 +37,9 @@ static bool hear_again(const struct reading *reading, const struct attempt *atte
     struct passage other = {0};
     bool ok = hear(reading, attempt, &other);
 
-    if (other.has_pilot && (!passage->has_pilot ||
-                            mc1000_passage_evidence(&other) > mc1000_passage_evidence(passage))) {
+    if (other.has_pilot &&
+        (!passage->has_pilot || mc1000_passage_evidence(&other, INT64_MAX) >
+                                    mc1000_passage_evidence(passage, INT64_MAX))) {
         struct passage worse = *passage;
         *passage = other;
         other = worse;
@@ -57,7 +58,8 @@ static bool hear_best(const struct reading *reading, struct passage *passage,
         ok = !passage->has_pilot || mc1000_block_place(passage, block);
         if (block->is_whole || i == COUNT_OF(attempts) ||
             !(reading->is_likely ||
-              (passage->has_pilot && mc1000_passage_evidence(passage) >= FILE_EVIDENCE_MIN)))
+              (passage->has_pilot &&
+               mc1000_passage_evidence(passage, INT64_MAX) >= FILE_EVIDENCE_MIN)))
             break;
         ok = ok && hear_again(reading, &attempts[i], passage);
     }
@@ -91,6 +93,14 @@ static struct heard describe(const struct reading *reading, const struct passage
     return heard;
 }
 
+/* Bytes that end just where their header says are no accident, and nor is a long pilot. */
+static size_t evidence_needed(const struct reading *reading, const struct heard_block *block)
+{
+    if (block->is_whole && block->has_data)
+        return 1;
+    return reading->is_likely ? FILE_EVIDENCE_MIN : STRAY_EVIDENCE_MIN;
+}
+
 bool mc1000_read(struct reading *reading, struct transcript *transcript)
 {
     struct passage passage = {0};
@@ -99,15 +109,18 @@ bool mc1000_read(struct reading *reading, struct transcript *transcript)
     if (!hear_best(reading, &passage, &block))
         transcript_fail(transcript);
 
-    size_t count = passage.tokens.count, evidence = mc1000_passage_evidence(&passage);
-    bool is_file = block.bytes.size > 0 &&
-                   evidence >= (block.is_whole ? WHOLE_EVIDENCE_MIN : FILE_EVIDENCE_MIN);
-    bool is_signal = is_file || evidence >= STRAY_EVIDENCE_MIN;
+    size_t count = passage.tokens.count,
+           evidence = mc1000_passage_evidence(&passage, block.span.end);
+    bool is_file = block.bytes.size > 0 && evidence >= evidence_needed(reading, &block);
     struct span span = block.span;
 
-    if (!is_file && count > 0)
+    if (!is_file && count > 0) {
         span = (struct span){passage.tokens.items[0].span.start,
                              passage.tokens.items[count - 1].span.end};
+        evidence = mc1000_passage_evidence(&passage, span.end);
+    }
+
+    bool is_signal = is_file || evidence >= STRAY_EVIDENCE_MIN;
     reading->heard_end = span.end;
     reading->reached = passage.reached;
     if (is_signal) {

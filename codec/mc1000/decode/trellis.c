@@ -5,7 +5,7 @@
 #include "codec/base/array.h"
 
 #define IMPOSSIBLE (-1e30F)
-#define BREAK_COST 12.0F /* Of going from signal to something else, and again of coming back. */
+#define BREAK_COST 18.0F /* Of going from signal to something else, and again of coming back. */
 
 enum { DATA_BITS = 8, LAST_BIT = DATA_BITS - 1, LONG_NODES = 2 * DATA_BITS };
 
@@ -24,7 +24,10 @@ void mc1000_trellis_start(struct trellis *trellis)
     }
 }
 
-/* The nodes of all eight data bits at once, for a cycle that ends in column `at`. */
+/*
+ * The nodes of all eight data bits at once, for a cycle that ends in column `at`. Signal may come
+ * back at any bit, or else the framing that happens to begin first after a hole would seem sure.
+ */
 INLINED void add_data_bits(struct column *columns, size_t at, enum cycle cycle, size_t began)
 {
     size_t from = at - 1 - cycle;
@@ -32,8 +35,10 @@ INLINED void add_data_bits(struct column *columns, size_t at, enum cycle cycle, 
     lanes best = LANES_AT(before + data_node(SHORT, began, 0)) + scores[SHORT];
     lanes after_long = LANES_AT(before + data_node(LONG, began, 0)) + scores[LONG];
     lanes first = {(from & 1) == began ? before[NODE_START] + scores[SHORT] : IMPOSSIBLE};
+    lanes resumed = (lanes){0} + (before[NODE_OTHER] - BREAK_COST + scores[SHORT]);
 
     lanes_raise(&best, &after_long);
+    lanes_raise(&best, &resumed);
     LANES_AT(columns[at].nodes + data_node(cycle, began, 0)) =
         __builtin_shufflevector(best, first, 8, 0, 1, 2, 3, 4, 5, 6);
 }
@@ -125,8 +130,10 @@ INLINED size_t list_bit_arcs(const struct trellis *trellis, size_t column, unsig
     }
     for (enum cycle before = SHORT; before <= LONG; before++)
         arcs[before] = arc_from(trellis, from, data_node(before, began, bit - 1), scores[before]);
-    if (bit <= LAST_BIT)
-        return 2;
+    if (bit <= LAST_BIT) {
+        arcs[2] = arc_from(trellis, from, NODE_OTHER, scores[SHORT] - BREAK_COST);
+        return 3;
+    }
     for (enum cycle before = SHORT; before <= LONG; before++) {
         arcs[2 + before] = arc_from(trellis, from, data_node(before, column, LAST_BIT),
                                     scores[before] - PARITY_COST);
@@ -169,7 +176,10 @@ struct arc mc1000_trellis_best_arc(const struct trellis *trellis, size_t column,
 
         float lead = arcs[LONG].score - arcs[SHORT].score;
         uint8_t before = (uint8_t)(arcs[SHORT].node + LONG_NODES * (lead > 0));
-        return (struct arc){arcs[SHORT].column, before, false, fabsf(lead)};
+        float over_other = MAX(arcs[SHORT].score, arcs[LONG].score) - arcs[2].score;
+
+        if (over_other >= 0)
+            return (struct arc){arcs[SHORT].column, before, false, MIN(fabsf(lead), over_other)};
     }
 
     size_t count = mc1000_trellis_arcs(trellis, column, node, arcs), best = 0;

@@ -248,7 +248,9 @@ TEST(past_the_limit_each_byte_is_right_or_in_doubt_and_parity_mends_some)
 
     for (unsigned seed = 0; seed < 12; seed++) {
         struct buffer cas = make_file(seed, 300);
-        struct mc1000_signal signal = signal_of(buffer_bytes(&cas), seed % 2);
+        struct mc1000_signal signal = {.like_rom = seed % 2};
+
+        mc1000_signal_file(&signal, PILOT, buffer_bytes(&cas));
         struct tape *tape =
             hear(&signal, &(struct wear){"hiss", seed, .ebn0_db = 7.5 + seed / 6.0});
 
@@ -383,6 +385,31 @@ TEST(a_file_that_was_recorded_over_is_marked_and_spares_the_next)
     buffer_free(&cas);
 }
 
+TEST(a_block_with_a_hole_ends_where_its_signal_does)
+{
+    for (unsigned i = 0; i < 16; i++) {
+        uint8_t data[100];
+        struct buffer cas = {0};
+        struct mc1000_signal signal = {0};
+
+        memset(data, "A\0\xff\x55"[i % 4], sizeof data);
+        tapes_mc1000_file(&cas, BYTES("JOGO\r"), 0x100, (struct bytes){data, sizeof data});
+        mc1000_signal_file(&signal, PILOT, buffer_bytes(&cas));
+        size_t end = signal.clip.count;
+        clip_erase(&signal.clip, signal.seconds - 0.5 + 0.013 * i, 0.05);
+        mc1000_signal_silence(&signal, i < 8 ? 1 : 0.2);
+        mc1000_signal_file(&signal, PILOT, buffer_bytes(&cas));
+
+        struct tape *tape = hear(&signal, &good_deck);
+        assert_int_equal(tape->files.count, 2);
+        assert_int_equal(count_damaged(tape), 1);
+        assert_in_range(tape->takes.items[0].end, end - 1000, end + 100);
+        assert_sure_bytes_right(tape, buffer_bytes(&cas));
+        tape_release(tape);
+        buffer_free(&cas);
+    }
+}
+
 TEST(a_pilot_that_leads_to_nothing_is_a_stray)
 {
     struct mc1000_signal signal = {0};
@@ -415,6 +442,7 @@ int main(void)
         cmocka_unit_test(a_hole_in_the_pilot_is_no_damage_and_one_in_the_header_costs_no_data),
         cmocka_unit_test(a_recording_may_start_and_end_in_mid_block),
         cmocka_unit_test(a_file_that_was_recorded_over_is_marked_and_spares_the_next),
+        cmocka_unit_test(a_block_with_a_hole_ends_where_its_signal_does),
         cmocka_unit_test(a_pilot_that_leads_to_nothing_is_a_stray),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
