@@ -173,7 +173,11 @@ void laws_of_cas(const struct machine *machine, struct bytes image)
     laws_of_tape(tape);
     if (machine->notation)
         check_notation(tape);
-    check_add_and_remove(tape, &notes);
+
+    /* No edit may lead to an image that is taken for another machine's, even one that goes back. */
+    const struct machine *seen = cas_detect(image, false);
+    if (!seen || seen == machine)
+        check_add_and_remove(tape, &notes);
     for (size_t i = 0; i < tape->files.count; i += 1 + tape->files.count / FILES_TRIED)
         check_undone_edits(tape, i, &notes);
     REQUIRE(is_text(buffer_bytes(&notes)));

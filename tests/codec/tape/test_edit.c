@@ -109,6 +109,19 @@ TEST(an_image_may_not_come_to_look_like_another_machines)
     deck_eject(&deck);
 }
 
+TEST(a_removal_may_not_make_an_image_look_like_another_machines)
+{
+    struct buffer cas = {0};
+
+    buffer_append(&cas, BYTES("fsk \x08\0\0\0"));
+    tapes_msx_block(&cas, BYTES(""));
+
+    struct deck deck = deck_load(&msx_machine, &cas);
+    assert_true(deck_add(&deck, "A.raw", BYTES("a")));
+    assert_refused(&deck, deck_remove(&deck, 1), EBADMSG, "taken for a tape of the Atari");
+    deck_eject(&deck);
+}
+
 TEST(a_file_comes_back_even_to_an_image_that_looks_like_another_machines)
 {
     struct buffer cas = {0};
@@ -144,6 +157,7 @@ int main(void)
         cmocka_unit_test(an_edit_with_nothing_to_change_gives_the_same_tape),
         cmocka_unit_test(no_id_is_given_twice_and_a_restored_file_has_its_own_again),
         cmocka_unit_test(an_image_may_not_come_to_look_like_another_machines),
+        cmocka_unit_test(a_removal_may_not_make_an_image_look_like_another_machines),
         cmocka_unit_test(a_file_comes_back_even_to_an_image_that_looks_like_another_machines),
         cmocka_unit_test(leaving_only_bytes_of_no_file_is_noted),
     };
