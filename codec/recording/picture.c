@@ -25,7 +25,7 @@ enum ink { INK_FILE, INK_DAMAGED, INK_MENDED, INK_DOUBT, INK_STRAY };
 static const struct {
     const char *colour, *meaning;
 } inks[] = {
-    [INK_FILE] = {"#1f6fb5", "sound file"},     [INK_DAMAGED] = {"#b3500e", "damaged file"},
+    [INK_FILE] = {"#1f6fb5", "good file"},      [INK_DAMAGED] = {"#b3500e", "damaged file"},
     [INK_MENDED] = {"#1a9a50", "mended"},       [INK_DOUBT] = {"#e0182d", "doubtful or lost"},
     [INK_STRAY] = {"#8e44ad", "unread signal"},
 };

@@ -11,20 +11,25 @@
 
 enum { ECHO_NEIGHBOURS = 4 };
 
+/* A file's echo starts near the file's own start. A stray may be the echo of any part. */
+static bool echoes(const struct heard *own, const struct heard *source, int64_t reach)
+{
+    if (own->measures[HEARD_LEVEL] >= ECHO_LEVEL * source->measures[HEARD_LEVEL])
+        return false;
+    if (own->kind == HEARD_FILE)
+        return source->kind == HEARD_FILE && llabs(own->take.start - source->take.start) <= reach;
+    return own->take.start >= source->take.lead - reach &&
+           own->take.end <= source->take.end + reach;
+}
+
 static bool is_echo(const struct transcript *transcript, size_t index, double rate)
 {
-    const struct heard *blocks = transcript->blocks.items, *own = &blocks[index];
-    int64_t reach = (int64_t)(ECHO_SECONDS * rate);
+    const struct heard *blocks = transcript->blocks.items;
+    size_t end = MIN(index + ECHO_NEIGHBOURS + 1, transcript->blocks.count);
 
-    for (size_t i = index - MIN(index, ECHO_NEIGHBOURS);
-         i < MIN(index + ECHO_NEIGHBOURS + 1, transcript->blocks.count); i++) {
-        const struct take *source = &blocks[i].take;
-
-        if (own->measures[HEARD_LEVEL] < ECHO_LEVEL * blocks[i].measures[HEARD_LEVEL] &&
-            own->take.start >= (own->kind == HEARD_STRAY ? source->lead : source->start) - reach &&
-            own->take.end <= source->end + reach)
+    for (size_t i = index - MIN(index, ECHO_NEIGHBOURS); i < end; i++)
+        if (echoes(&blocks[index], &blocks[i], (int64_t)(ECHO_SECONDS * rate)))
             return true;
-    }
     return false;
 }
 

@@ -12,7 +12,12 @@
 #define BYTE_VARIANCE 0.02  /* Of the count, for each byte swallowed. */
 #define SLIP_VARIANCE 0.002 /* The same, where bytes were heard, though with doubt. */
 
-enum { VALID_CELLS_MAX = BYTE_CELLS_MAX - 1, DOUBTS_COUNTED_MAX = 3, NEIGHBOURS = 24 };
+enum {
+    VALID_CELLS_MAX = BYTE_CELLS_MAX - 1,
+    DOUBTS_COUNTED_MAX = 3,
+    SLIP_CELLS = 4,
+    NEIGHBOURS = 24
+};
 
 /* A run of tokens none of which is sure. It also ends where the block might: as signal stops. */
 struct gap {
@@ -62,8 +67,10 @@ static struct gap measure_gap(const struct passage *passage, size_t first)
         lost_cells += is_byte ? 0 : token->cells;
         gap.guess += is_byte;
     }
-    gap.least = ceil((cells * (1 - SPEED_ERROR) - 1) / VALID_CELLS_MAX);
-    gap.most = fmax(floor((cells * (1 + SPEED_ERROR) + 1) / BYTE_CELLS_MIN), gap.least);
+
+    double slack = SPEED_ERROR * cells + (lost_cells > 0 ? SLIP_CELLS : 1);
+    gap.least = fmax(ceil((cells - slack) / VALID_CELLS_MAX), 0);
+    gap.most = fmax(floor((cells + slack) / BYTE_CELLS_MIN), gap.least);
     gap.guess += lost_cells / cells_a_byte(passage, &gap);
     gap.guess = fmin(fmax(gap.guess, gap.least), gap.most);
     gap.is_vague = gap.least < gap.most && (lost_cells > 0 || gap.guess > DOUBTS_COUNTED_MAX);
@@ -211,8 +218,10 @@ bool mc1000_block_place(const struct passage *passage, struct heard_block *block
     /* MC1000CasTools starts its files at 0, and leaves out the spare byte. */
     size_t size = header.size + header.data_size + 1;
     bool header_is_sure = count_doubts(block, header.size) == 0;
-    bool lacks_spare = plan.vague_gaps == 0 ? block->bytes.size == size - 1 : header.start == 0;
+    bool lacks_spare = header.start == 0;
     plan = make_plan(passage, size - lacks_spare);
+    if (!plan.anchored)
+        plan = make_plan(passage, size - !lacks_spare);
     if (header_is_sure || plan.anchored)
         follow_plan(passage, &plan, size, block);
     else

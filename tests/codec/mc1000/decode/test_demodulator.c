@@ -223,6 +223,23 @@ TEST(print_through_of_a_short_file_is_no_second_file)
     buffer_free(&cas);
 }
 
+TEST(a_quiet_file_just_before_loud_signal_is_no_print_through)
+{
+    struct buffer cas = make_file(1, 60);
+    struct mc1000_signal signal = {.loss = 0.85};
+
+    mc1000_signal_file(&signal, PILOT, buffer_bytes(&cas));
+    signal.loss = 0;
+    mc1000_signal_silence(&signal, 0.1);
+    mc1000_signal_bytes(&signal, buffer_bytes(&cas));
+
+    struct tape *tape = hear(&signal, &good_deck);
+    assert_bytes_equal(tape_cas(tape), buffer_bytes(&cas));
+    assert_int_equal(tape->survey.strays.count, 1);
+    tape_release(tape);
+    buffer_free(&cas);
+}
+
 TEST(music_and_speech_are_no_tape)
 {
     struct random random = {8};
@@ -434,6 +451,7 @@ int main(void)
         cmocka_unit_test(the_take_tells_where_and_how_a_file_was_heard),
         cmocka_unit_test(a_cassette_gives_its_files_whatever_lies_between_them),
         cmocka_unit_test(print_through_of_a_short_file_is_no_second_file),
+        cmocka_unit_test(a_quiet_file_just_before_loud_signal_is_no_print_through),
         cmocka_unit_test(music_and_speech_are_no_tape),
         cmocka_unit_test(past_the_limit_each_byte_is_right_or_in_doubt_and_parity_mends_some),
         cmocka_unit_test(a_byte_recorded_with_wrong_parity_is_kept_and_marked),
