@@ -130,6 +130,11 @@ static void check_add_and_remove(const struct tape *tape, struct buffer *notes)
     REQUIRE(bytes_equal(tape_content(added, tape->files.count), offer.content));
 
     struct tape *removed = edit_remove(added, tape->files.count, notes, &error);
+    tape_release(added);
+
+    /* No edit may lead to an image that is taken for another machine's, even one that goes back. */
+    if (!removed && strstr(error.text, "would be taken for"))
+        return;
     REQUIRE(removed && bytes_start_with(tape_cas(removed), tape_cas(tape)));
 
     struct bytes more = bytes_from(tape_cas(removed), tape->cas.size);
@@ -137,7 +142,6 @@ static void check_add_and_remove(const struct tape *tape, struct buffer *notes)
         REQUIRE(more.size == 0 || tape->cas.size == 0);
     else
         REQUIRE(bytes_start_with((struct bytes){zeros, sizeof zeros}, more));
-    tape_release(added);
     tape_release(removed);
 }
 
@@ -173,11 +177,7 @@ void laws_of_cas(const struct machine *machine, struct bytes image)
     laws_of_tape(tape);
     if (machine->notation)
         check_notation(tape);
-
-    /* No edit may lead to an image that is taken for another machine's, even one that goes back. */
-    const struct machine *seen = cas_detect(image, false);
-    if (!seen || seen == machine)
-        check_add_and_remove(tape, &notes);
+    check_add_and_remove(tape, &notes);
     for (size_t i = 0; i < tape->files.count; i += 1 + tape->files.count / FILES_TRIED)
         check_undone_edits(tape, i, &notes);
     REQUIRE(is_text(buffer_bytes(&notes)));
