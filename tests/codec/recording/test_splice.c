@@ -64,6 +64,19 @@ static void put_text(struct studio *studio, size_t file, char letter, size_t siz
     buffer_free(&text);
 }
 
+/* Makes a hole in a mono recording, and decodes it afresh. */
+static void erase(struct studio *studio, double from_seconds, double seconds)
+{
+    struct clip clip = studio_samples(studio, 0);
+
+    clip_erase(&clip, from_seconds, seconds);
+    studio_close(studio);
+    *studio = studio_load(
+        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, clip.samples, clip.count),
+        NULL);
+    clip_free(&clip);
+}
+
 static void assert_same_samples(const struct clip *a, int64_t in_a, const struct clip *b,
                                 int64_t in_b, int64_t count)
 {
@@ -162,15 +175,11 @@ TEST(a_moved_file_keeps_its_samples_and_its_doubt)
 
         put_text(&studio, 2, 'A', 100);
 
-        struct clip before = studio_samples(&studio, 0);
         const struct tape_file *file = &studio.tape->files.items[2];
         size_t block = file->first_block + (machines[m] == &msx_machine);
-        clip_erase(&before, (double)studio.tape->takes.items[block].start / CLIP_RATE + 0.5, 0.05);
-        studio_close(&studio);
-        studio = studio_load(audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1,
-                                               before.samples, before.count),
-                             NULL);
+        erase(&studio, (double)studio.tape->takes.items[block].start / CLIP_RATE + 0.5, 0.05);
 
+        struct clip before = studio_samples(&studio, 0);
         struct span was = doubt_file_span(studio.tape, 2);
         assert_non_null(studio.tape->files.items[2].damage);
         studio_move(&studio, 2, 0);
@@ -183,6 +192,27 @@ TEST(a_moved_file_keeps_its_samples_and_its_doubt)
         clip_free(&after);
         studio_close(&studio);
     }
+}
+
+TEST(saving_a_good_copy_over_a_damaged_file_mends_it)
+{
+    static const double holes[][2] = {{0.5, 0.1}, {-0.2, 0.9}, {-1.7, 2.9}}; /* Start, length. */
+
+    for (size_t m = 0; machines[m]; m++)
+        for (size_t i = 0; i < COUNT_OF(holes); i++) {
+            struct studio studio = worn_studio(machines[m], 1, (struct wear){0});
+
+            put_text(&studio, 1, 'A', 600);
+
+            const struct tape_file *file = &studio.tape->files.items[1];
+            size_t block = file->first_block + file->block_count / 2;
+            double start = (double)studio.tape->takes.items[block].start / CLIP_RATE;
+            erase(&studio, start + holes[i][0] + (file->block_count == 1 ? 2 : 0), holes[i][1]);
+            assert_non_null(studio.tape->files.items[1].damage);
+            put_text(&studio, 1, 'A', 600);
+            assert_null(studio.tape->files.items[1].damage);
+            studio_close(&studio);
+        }
 }
 
 /* Checks that the voice is whole but for one silence, which the last file has moved by. */
@@ -386,6 +416,7 @@ int main(void)
         cmocka_unit_test(a_fast_msx_recording_gets_the_leader_of_2400_baud),
         cmocka_unit_test(a_rename_keeps_the_samples_of_the_data),
         cmocka_unit_test(a_moved_file_keeps_its_samples_and_its_doubt),
+        cmocka_unit_test(saving_a_good_copy_over_a_damaged_file_mends_it),
         cmocka_unit_test(other_channels_carry_on_and_stay_in_step),
         cmocka_unit_test(a_file_that_is_removed_and_comes_back_takes_its_old_place),
         cmocka_unit_test(a_tape_that_is_in_both_channels_changes_in_both),
