@@ -37,8 +37,9 @@ static bool join_writers(struct mount *mount, struct handle *handle, int flags, 
         node->writing = calloc(1, sizeof *node->writing);
         if (!node->writing)
             return FAIL_MEMORY(error);
-        node->writing->mtime = node->mtime;
     }
+    if (!node->writing->unsaved) /* Its mistakes mustn't take back what others have saved. */
+        writing_restart(mount, node, false);
     node->writing->writers++;
     handle->writes = true;
     handle->appends = flags & O_APPEND;
@@ -314,6 +315,17 @@ void handle_release(struct mount *mount, struct handle *handle)
     if (handle->pending && node_view(node) && !(caught_up && commit(mount, node, &error)))
         mount_log(mount, node->entry->folder, node->entry->name, &error);
     handle_cancel(mount, handle);
+}
+
+void handles_fail_pending(struct mount *mount, int code)
+{
+    const struct node *node;
+    struct handle *handle;
+
+    LIST_FOREACH (node, &mount->nodes, all)
+        LIST_FOREACH (handle, &node->handles, siblings)
+            if (handle->pending && node_view(node))
+                handle_fail(handle, code);
 }
 
 /* A program that was cut off in mid-save has written only a first part, which must not stay. */

@@ -56,6 +56,9 @@ void handle_cancel(struct mount *mount, struct handle *handle);
 /* A request of this handle was refused unseen, so nothing more of it may be stored. */
 void handle_fail(struct handle *handle, int code);
 
+/* The same for a request that may have been anyone's: no save that is under way is stored. */
+void handles_fail_pending(struct mount *mount, int code);
+
 /* Frees the handles that are left at the end. Only if `unmounted` are their programs done. */
 void handles_release_all(struct mount *mount, bool unmounted);
 

@@ -8,6 +8,37 @@
 
 #define DEVICE "/dev/fuse"
 
+/* For on_complaint(), to which libfuse passes nothing of ours. */
+static struct {
+    struct mount *mount;
+    struct fuse_session *session;
+    bool greeted;     /* The kernel's first request has got through. */
+    bool turned_away; /* It was refused instead. */
+} served;
+
+static void on_init(void *mount, struct fuse_conn_info *connection)
+{
+    (void)mount;
+    (void)connection;
+    served.greeted = true;
+}
+
+/*
+ * When libfuse has no memory for a request it refuses that itself, and this is all that we hear.
+ * If it was a write, what came before must not be stored. If it was the first, no other will come.
+ */
+__attribute__((format(printf, 2, 0))) static void
+on_complaint(enum fuse_log_level level, const char *format, va_list arguments)
+{
+    vfprintf(stderr, format, arguments);
+    if (level > FUSE_LOG_ERR)
+        return;
+    handles_fail_pending(served.mount, ENOMEM);
+    served.turned_away = !served.greeted;
+    if (served.turned_away)
+        fuse_session_exit(served.session);
+}
+
 /* The image's full path names the mount, which lets `umount IMAGE` and `mount -a` find it. */
 static bool list_options(const struct mount *mount, struct buffer *out, struct error *error)
 {
@@ -25,7 +56,7 @@ static bool list_options(const struct mount *mount, struct buffer *out, struct e
 
 static struct fuse_session *session_new(struct mount *mount, struct error *error)
 {
-    struct fuse_lowlevel_ops operations = {0};
+    struct fuse_lowlevel_ops operations = {.init = on_init};
     struct fuse_session *session = NULL;
     struct buffer list = {0};
 
@@ -48,6 +79,8 @@ static struct fuse_session *session_new(struct mount *mount, struct error *error
 
 static bool explain_failure(struct error *error)
 {
+    if (errno == ENOMEM)
+        return FAIL_MEMORY(error);
     if (access(DEVICE, F_OK) != 0)
         return FAIL(error, ENODEV,
                     "there is no " DEVICE ": run 'modprobe fuse', or start this container with "
@@ -67,8 +100,15 @@ static bool serve(struct mount *mount, struct fuse_session *session, bool foregr
     if (fuse_daemonize(foreground) != 0)
         return FAIL(error, EAGAIN, "cannot go into the background");
 
+    served.mount = mount;
+    served.session = session;
+    fuse_set_log_func(on_complaint);
+
     /* 0 after an unmount, the number of a signal, or minus an errno. */
     int outcome = fuse_session_loop(session);
+    fuse_set_log_func(NULL);
+    if (served.turned_away)
+        outcome = -ENOMEM;
     handles_release_all(mount, outcome == 0);
     scratch_report(mount);
     return outcome >= 0 || FAIL(error, -outcome, "lost the kernel: %s", strerror(-outcome));
