@@ -189,7 +189,7 @@ void node_unload(struct node *node)
 static bool measure(struct mount *mount, struct node *node, struct error *error)
 {
     node_refresh(mount, node);
-    if (node->measured || !node_view(node))
+    if (node->measured || node->owns_bytes || !node_view(node))
         return true;
 
     bool ok = node_load(mount, node, error);

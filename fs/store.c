@@ -154,8 +154,9 @@ bool store_is_unchanged(const struct store *store, struct error *error)
                                : FAIL_ERRNO(error, "cannot check the image");
 
     /* A new ctime betrays a write whose mtime was put back, unless chmod or ln explains it. */
-    bool explained = now.st_mode != seen->st_mode || now.st_nlink != seen->st_nlink ||
-                     now.st_uid != seen->st_uid || now.st_gid != seen->st_gid;
+    bool explained = store->ctime_lost || now.st_mode != seen->st_mode ||
+                     now.st_nlink != seen->st_nlink || now.st_uid != seen->st_uid ||
+                     now.st_gid != seen->st_gid;
     if (is_same_file(&now, seen) && now.st_size == seen->st_size &&
         stamp_equal(now.st_mtim, seen->st_mtim) &&
         (explained || stamp_equal(now.st_ctim, seen->st_ctim)))
@@ -183,13 +184,14 @@ void store_abandon(const struct store *store, int temporary)
     sibling_remove(store, SIBLING_NEW_IMAGE);
 }
 
-/* Links and renames move the ctime. If it can't be read, the next save errs towards refusing. */
+/* Links and renames move the ctime. */
 static void look_again(struct store *store)
 {
     struct stat status;
 
-    if (fstat(store->fd, &status) == 0)
-        store->seen = status;
+    store->ctime_lost = fstat(store->fd, &status) != 0;
+    if (!store->ctime_lost)
+        store->seen.st_ctim = status.st_ctim;
 }
 
 static bool rename_over_image(struct store *store, struct error *error)
@@ -213,13 +215,17 @@ static bool rename_over_image(struct store *store, struct error *error)
 
 bool store_replace(struct store *store, int temporary, struct error *error)
 {
-    if (!(fsync(temporary) == 0 || FAIL_ERRNO(error, "cannot write the image")) ||
+    struct stat written;
+
+    if (!((fsync(temporary) == 0 && fstat(temporary, &written) == 0) ||
+          FAIL_ERRNO(error, "cannot write the image")) ||
         !store_is_unchanged(store, error) || !rename_over_image(store, error)) {
         store_abandon(store, temporary);
         return false;
     }
     store_unlock(store);
     store->fd = temporary;
+    store->seen = written;
     store->backup_due = false;
     look_again(store);
     return true;

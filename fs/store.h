@@ -14,6 +14,7 @@ struct store {
     char name[NAME_MAX + 1];
     int fd;           /* The image as it is now. The store doesn't own it. */
     struct stat seen; /* Of that file, when we last read or wrote it. */
+    bool ctime_lost;  /* We moved its ctime since, and couldn't read the new one. */
     bool backup_due;
 };
 

@@ -26,20 +26,6 @@ static void on_getattr(fuse_req_t id, fuse_ino_t inode, struct fuse_file_info *f
     answer_with_status(&request, request_begin(&request, id, inode));
 }
 
-/* truncate(2) has no handle, and no close will follow, so it is a whole save. */
-static bool truncate_by_name(struct request *request, uint64_t size)
-{
-    struct handle *handle = handle_open(request->mount, request->node, O_RDWR, &request->error);
-
-    if (!handle)
-        return false;
-
-    bool ok = handle_truncate(request->mount, handle, size, &request->error) &&
-              handle_sync(request->mount, handle, &request->error);
-    handle_cancel(request->mount, handle);
-    return ok && mount_catch_up(request->mount, &request->error);
-}
-
 /* A tape has no modes, owners or times. They are kept until unmount, so that `cp -p` works. */
 static bool change_status(struct request *request, const struct stat *status, int changes)
 {
@@ -60,16 +46,36 @@ static bool change_status(struct request *request, const struct stat *status, in
     return true;
 }
 
+/*
+ * truncate(2) has no handle, and no close will follow, so it is a whole save. While the handle
+ * lasts the answer needs no memory, so a save that was stored can't be reported as failed.
+ */
+static void truncate_by_name(struct request *request, const struct stat *status, int changes)
+{
+    struct mount *mount = request->mount;
+    struct error *error = &request->error;
+    struct handle *handle = handle_open(mount, request->node, O_RDWR, error);
+    bool ok = handle && handle_truncate(mount, handle, (uint64_t)status->st_size, error) &&
+              handle_sync(mount, handle, error);
+
+    answer_with_status(request, ok && change_status(request, status, changes));
+    if (handle)
+        handle_cancel(mount, handle);
+}
+
 static void on_setattr(fuse_req_t id, fuse_ino_t inode, struct stat *status, int changes,
                        struct fuse_file_info *file)
 {
     struct request request;
-    bool ok = request_begin(&request, id, inode);
+    bool ok = request_begin(&request, id, inode), resizes = ok && (changes & FUSE_SET_ATTR_SIZE);
 
-    if (ok && (changes & FUSE_SET_ATTR_SIZE))
-        ok = file ? handle_truncate(request.mount, address_in(file->fh), (uint64_t)status->st_size,
-                                    &request.error)
-                  : truncate_by_name(&request, (uint64_t)status->st_size);
+    if (resizes && !file) {
+        truncate_by_name(&request, status, changes);
+        return;
+    }
+    if (resizes)
+        ok = handle_truncate(request.mount, address_in(file->fh), (uint64_t)status->st_size,
+                             &request.error);
     answer_with_status(&request, ok && change_status(&request, status, changes));
 }
 
