@@ -15,7 +15,7 @@ static int help(void)
 {
     puts(USAGE
          "\n"
-         "List the files on a cassette image or recording, and any damage. Changes nothing.\n\n"
+         "List the files on a tape image or recording, and any damage. Changes nothing.\n\n"
          "  -o machine=NAME  override detection\n"
          "  -o channel=N     read this channel of a recording, from 1\n"
          "  -a, -n, -p, -y   ignored, for fsck(8)\n"

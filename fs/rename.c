@@ -93,6 +93,22 @@ static bool is_free(const struct entry *target)
     return target->item && !target->item->present && !entry_is_being_written(target);
 }
 
+/* An editor whose save has failed puts its backup back, and that must work whatever ails the image.
+ */
+static bool is_put_back(const struct mount *mount, const struct node *node,
+                        const struct entry *target)
+{
+    const struct subject subject = item_subject(mount, target->item);
+    bool was_there = target->hidden || node->backup_of == target;
+    struct error ignored;
+    struct content *content =
+        was_there && subject.present ? view_make(target->view, &subject, &ignored) : NULL;
+    bool same = content && bytes_equal(content->bytes, buffer_bytes(&node->bytes));
+
+    content_release(content);
+    return same;
+}
+
 static bool from_scratch(struct mount *mount, struct node *node, struct entry *target,
                          struct error *error)
 {
@@ -113,7 +129,7 @@ static bool from_scratch(struct mount *mount, struct node *node, struct entry *t
         }
         return ok;
     }
-    if (!store(mount, node, target, file, error))
+    if ((file || !is_put_back(mount, node, target)) && !store(mount, node, target, file, error))
         return false;
     take_name(mount, node, target, true);
     return true;

@@ -112,6 +112,10 @@ bool xattr_set(struct mount *mount, struct node *node, const char *name, struct 
     if (file_of(node) && fact_named(name) == POSITION)
         return set_position(mount, file_of(node), value, error);
 
+    /* `rsync -X` copies the facts to its temporary file, which will have them once it is stored. */
+    if (!file_of(node) && fact_named(name) < POSITION)
+        return true;
+
     bool same = xattr_get(mount, node, name, &now, error) && bytes_equal(buffer_bytes(&now), value);
     buffer_free(&now);
     return same || DECLINE(error, ENOTSUP);
