@@ -3,13 +3,18 @@
 import contextlib
 import os
 import shutil
+import tempfile
 import threading
+from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("mounts")
 
-from mounts import CASFS, CORPUS, PATIENCE_S, Mount, detach, run, unavailable  # noqa: E402
+from faults import Faults  # noqa: E402
+from mounts import CASFS, PATIENCE_S, Mount, detach, run, unavailable  # noqa: E402
+
+MEMORY = "/dev/shm"
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +36,14 @@ def fuse(tmp_path_factory):
 
 
 @pytest.fixture
-def mount(fuse, tmp_path):
+def shelf():
+    """A folder for small images: in memory, where thousands of fsyncs take no time."""
+    with tempfile.TemporaryDirectory(dir=MEMORY if os.access(MEMORY, os.W_OK) else None) as folder:
+        yield Path(folder)
+
+
+@pytest.fixture
+def mount(fuse, tmp_path, shelf):
     """
     mount(image, *options, says="") gives a Mount. `image` is a path, or bytes for a new file
     called `name`. At the end it is unmounted, and must exit 0 having printed only what the
@@ -41,7 +53,8 @@ def mount(fuse, tmp_path):
 
     def make(image, *options, name="game.cas", at=None, start=True, **arguments):
         if isinstance(image, bytes):
-            content, image = image, tmp_path / f"tapes{len(mounts)}" / name
+            content = image
+            image = (shelf if len(content) < 100_000 else tmp_path) / f"tapes{len(mounts)}" / name
             image.parent.mkdir()
             image.write_bytes(content)
         folder = at or tmp_path / f"mnt{len(mounts)}"
@@ -89,13 +102,6 @@ def root():
 
 
 @pytest.fixture
-def corpus():
-    if not CORPUS:
-        pytest.skip("CORPUS names no folder of public tapes")
-    return CORPUS
-
-
-@pytest.fixture
 def small_disk(root, tmp_path):
     """A folder with 256 KiB of room. Ask for it before `mount`, so that it outlasts the mounts."""
     folder = tmp_path / "disk"
@@ -104,3 +110,9 @@ def small_disk(root, tmp_path):
         unavailable("cannot mount a tmpfs: give this container --cap-add SYS_ADMIN")
     yield folder
     run("umount", "-l", folder)
+
+
+@pytest.fixture
+def faults(tmp_path):
+    """Give its `env` to a mount."""
+    return Faults(tmp_path / "faults")

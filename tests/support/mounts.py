@@ -1,5 +1,7 @@
 """Runs the programs in $BUILD, and keeps watch over their mounts."""
 
+import contextlib
+import functools
 import os
 import re
 import subprocess
@@ -16,7 +18,7 @@ CASFS = BUILD / "casfs"
 FSCK = BUILD / "fsck.casfs"
 
 # Only a hang takes this long, however busy the machine is.
-PATIENCE_S = 120
+PATIENCE_S = int(os.environ.get("PATIENCE_S", 120))
 
 VIEWS = {"wav", "cas", "text", "chunks"} | {
     f"tape.{extension}" for extension in ("txt", "wav", "cas", "hex", "svg", "log")
@@ -28,6 +30,12 @@ def unavailable(reason):
     if os.environ.get("CI"):
         pytest.fail(reason, pytrace=False)
     pytest.skip(reason)
+
+
+@functools.cache
+def is_sanitized():
+    """Then its use of memory says nothing."""
+    return re.search(rb"__[at]san_init", CASFS.read_bytes()) is not None
 
 
 def wait_until(condition, what):
@@ -79,8 +87,7 @@ class Mount:
     def __truediv__(self, name):
         return self.dir / name
 
-    def try_start(self):
-        """Whether it mounted. If not, finish() tells why."""
+    def launch(self):
         options = ["-o", ",".join(self.options)] if self.options else []
         self.output = tempfile.TemporaryFile()
         self.process = subprocess.Popen(
@@ -91,8 +98,15 @@ class Mount:
             env={**os.environ, **self.env},
             cwd=self.cwd,
         )
+
+    def has_mounted(self):
+        """Waits for the outcome of launch(). If it is False, finish() tells why."""
         wait_until(lambda: self.process.poll() is not None or mount_entry(self.dir), "it mounts")
         return self.process.poll() is None
+
+    def try_start(self):
+        self.launch()
+        return self.has_mounted()
 
     def start(self):
         assert self.try_start(), f"casfs did not mount: {self.finish()}"
@@ -151,6 +165,27 @@ class Mount:
         self.settle()
         return self.image.read_bytes()
 
+    def memory(self, field):
+        """A figure of the daemon's /proc/PID/status, in bytes."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(rf"{field}:\s*(\d+) kB", status)[1]) * 1024
+
     def log(self):
         path = self / "tape.log"
         return path.read_text() if path.exists() else ""
+
+
+@contextlib.contextmanager
+def fails_with(*codes):
+    with pytest.raises(OSError) as caught:
+        yield
+    assert caught.value.errno in codes, caught.value
+
+
+def error_of(action, *arguments):
+    """The errno with which it fails, or 0."""
+    try:
+        action(*arguments)
+    except OSError as error:
+        return error.errno
+    return 0

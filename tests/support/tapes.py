@@ -114,10 +114,12 @@ def atari_hex(*files, title=b""):
     return b"A8CAS-HEX\n" + b"".join(map(hex_line, chunks))
 
 
-def hex_to_cas(text):
-    """Reads a HEX text of `FUJI`, `baud` and `data` chunks."""
-    first, *lines = text.splitlines()
-    assert first == b"A8CAS-HEX" and lines[0].startswith(b"FUJI")
+def as_cas(image):
+    """Converts a HEX text of a `FUJI` chunk, and then `baud` and `data`. A CAS stays as it is."""
+    if not image.startswith(b"A8CAS-HEX"):
+        return image
+    lines = image.splitlines()[1:]
+    assert lines[0].startswith(b"FUJI")
     rows = [line.split(b";")[0].decode().split() for line in lines[1:]]
     chunks = [(row[0], int(row[1]), bytes.fromhex("".join(row[2:]))) for row in rows if row]
     return atari_tape(chunks, title=lines[0][5:])
