@@ -98,8 +98,8 @@ void baseband_close(struct baseband *baseband)
 }
 
 /* Rounds `count` up to a whole number of lanes. */
-VECTORISED static void filter(const struct baseband *baseband, const float *taps,
-                              const float *samples, size_t count, float *out)
+VECTORISED static void filter_band(const struct baseband *baseband, const float *taps,
+                                   const float *samples, size_t count, float *out)
 {
     size_t step = baseband->step, width = baseband->width;
 
@@ -117,8 +117,8 @@ VECTORISED static void filter(const struct baseband *baseband, const float *taps
     }
 }
 
-VECTORISED static void mix(const struct baseband *baseband, int64_t first, size_t count,
-                           float *restrict real, float *restrict imaginary)
+VECTORISED static void mix_band(const struct baseband *baseband, int64_t first, size_t count,
+                                float *restrict real, float *restrict imaginary)
 {
     double cycles = baseband->cycles * (double)first, angle = -2 * M_PI * (cycles - floor(cycles));
     float start_real = (float)cos(angle), start_imaginary = (float)sin(angle);
@@ -148,12 +148,12 @@ void baseband_read(struct baseband *baseband, int64_t first, size_t count, float
             track_read(baseband->track, at * (int64_t)baseband->step - (int64_t)baseband->reach,
                        (rounded - 1) * baseband->step + baseband->width);
 
-        filter(baseband, baseband->taps, samples, size, piece);
+        filter_band(baseband, baseband->taps, samples, size, piece);
         memcpy(real + done, piece, size * sizeof *piece);
         if (!imaginary)
             continue;
-        filter(baseband, baseband->taps + baseband->width, samples, size, piece);
+        filter_band(baseband, baseband->taps + baseband->width, samples, size, piece);
         memcpy(imaginary + done, piece, size * sizeof *piece);
-        mix(baseband, at, size, real + done, imaginary + done);
+        mix_band(baseband, at, size, real + done, imaginary + done);
     }
 }

@@ -1,38 +1,51 @@
 #include "codec/decode/clicks.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 #include "codec/base/array.h"
 #include "codec/decode/vector.h"
 
-/* Against the swing of the surroundings: how far out a click reaches, and what of it goes. */
-#define CLICK_SWING   1.5f
-#define BLANKED_SWING 1.2f
+/*
+ * Each measure is against that of the surroundings. A cell's height is how far it reaches from
+ * their middle, and its bend is its greatest second difference.
+ */
 
-/* On a dull tape a low cycle towers over the high ones around it, but it bends no harder. */
-#define CLICK_BEND 1.7f
+/* A spike is high. On a dull tape so is a low cycle among high ones, but it bends no harder. */
+#define SPIKE_HEIGHT   1.5f
+#define SPIKE_BEND     1.7f
+#define BLANKED_HEIGHT 1.2f
 
-/* Hiss bends too. In it a narrow peak is a click if its swing and its bend multiply to the first of
- * these. */
-#define NARROW_CLICK 2.5f
-#define NARROW_BEND  1.35f
-#define FLANK_HEIGHT 0.35f
+/* Hiss bends too. In it less will do for a narrow spike, if height and bend multiply to enough. */
+#define NARROW_BEND    1.35f
+#define NARROW_PRODUCT 2.5f
+#define NARROW_FLANKS  0.35f /* Of the spike's own height. */
+
+/* A tick may be lost in the swing of hum or of the signal, but bends far harder than they do. */
+#define TICK_BEND  2.2f
+#define TICK_EDGES 0.4f /* Of its own bend. */
 
 enum {
     CELLS_A_SECOND = 800,
     JUDGES = 4,
-    FLANK_SHARE = 16 /* Of a cell, from a peak to each flank. */
+    FLANKS_A_CELL = 21,
+    TICKS_A_CELL = 8,
+    SPARE_CELLS = 2 * LANES, /* So that loops can run to a whole number of lanes. */
 };
 
 /* The nearest cells have no say, since a click may lie across two. */
 static const int judges[JUDGES] = {-CLICK_REACH, 1 - CLICK_REACH, CLICK_REACH - 1, CLICK_REACH};
 
-/* For each cell. The spare places let loops run to a whole number of lanes. */
+enum { TOP, DEPTH, BEND, MEASURES };
+
 struct cells {
-    float lows[CLICK_CELLS_MAX + 2 * LANES], highs[CLICK_CELLS_MAX + 2 * LANES];
-    float middles[CLICK_CELLS_MAX + LANES];
-    float limits[CLICK_CELLS_MAX + LANES]; /* What lies further from the middle goes, unless 0. */
+    float own[MEASURES][CLICK_CELLS_MAX + SPARE_CELLS];
+    float usual[MEASURES][CLICK_CELLS_MAX + SPARE_CELLS];
+};
+
+/* Of the samples in a range, those further than `limit` from `level` are to become that. */
+struct blank {
+    size_t from, to;
+    float level, limit;
 };
 
 size_t clicks_cell_frames(double rate)
@@ -44,115 +57,142 @@ size_t clicks_cell_frames(double rate)
     return frames;
 }
 
-INLINED void measure(const float *samples, size_t cell_frames, size_t count, struct cells *cells)
+INLINED void raise_bends(lanes *most, const float *at)
 {
-    for (size_t cell = 0; cell < count; cell++, samples += cell_frames) {
-        lanes lows[2] = {LANES_AT(samples), LANES_AT(samples + LANES)};
-        lanes highs[2] = {lows[0], lows[1]};
+    lanes bends = LANES_AT(at) + LANES_AT(at + 2) - 2 * LANES_AT(at + 1);
 
-        for (size_t i = 2 * LANES; i < cell_frames; i += 2 * LANES) {
-            lanes_lower(&lows[0], &LANES_AT(samples + i));
-            lanes_raise(&highs[0], &LANES_AT(samples + i));
-            lanes_lower(&lows[1], &LANES_AT(samples + i + LANES));
-            lanes_raise(&highs[1], &LANES_AT(samples + i + LANES));
+    for (size_t i = 0; i < LANES; i++)
+        bends[i] = fabsf(bends[i]);
+    lanes_raise(most, &bends);
+}
+
+INLINED void measure_cell(const float *samples, size_t size, size_t cell, struct cells *cells)
+{
+    lanes high = LANES_AT(samples + size - LANES), low = high, bends = {0};
+
+    raise_bends(&bends, samples + size - LANES - 2);
+    for (size_t i = 0; i < size - LANES; i += LANES) {
+        lanes_raise(&high, &LANES_AT(samples + i));
+        lanes_lower(&low, &LANES_AT(samples + i));
+        raise_bends(&bends, samples + i);
+    }
+    low = -low;
+    cells->own[TOP][cell] = lanes_greatest(&high);
+    cells->own[DEPTH][cell] = lanes_greatest(&low);
+    cells->own[BEND][cell] = lanes_greatest(&bends);
+}
+
+/* The second greatest of the judges, as one of them may hold a click too. */
+INLINED void find_usual(float *own, size_t count, float *usual)
+{
+    LANES_AT(own + count) = (lanes){0};
+    for (size_t cell = CLICK_REACH; cell < count - CLICK_REACH; cell += LANES) {
+        lanes greatest = LANES_AT(own + cell + judges[0]), second = greatest;
+
+        lanes_lower(&second, &LANES_AT(own + cell + judges[1]));
+        lanes_raise(&greatest, &LANES_AT(own + cell + judges[1]));
+        for (size_t i = 2; i < JUDGES; i++) {
+            lanes lesser = greatest;
+
+            lanes_lower(&lesser, &LANES_AT(own + cell + judges[i]));
+            lanes_raise(&second, &lesser);
+            lanes_raise(&greatest, &LANES_AT(own + cell + judges[i]));
         }
-        lanes_lower(&lows[0], &lows[1]);
-        lanes_raise(&highs[0], &highs[1]);
-        lows[0] = -lows[0];
-        cells->lows[cell] = -lanes_greatest(&lows[0]);
-        cells->highs[cell] = lanes_greatest(&highs[0]);
-    }
-    LANES_AT(cells->lows + count) = LANES_AT(cells->highs + count) = (lanes){0};
-}
-
-/* One of the judges may hold a click too. */
-INLINED float second_greatest(float a, float b, float c, float d)
-{
-    float left = MAX(a, b), right = MAX(c, d), lesser_left = MIN(a, b), lesser_right = MIN(c, d);
-    float lesser = MAX(lesser_left, lesser_right), finalist = MIN(left, right);
-
-    return MAX(finalist, lesser);
-}
-
-INLINED void set_limits(size_t count, struct cells *cells)
-{
-    size_t end = CLICK_REACH + (count - 2 * CLICK_REACH + LANES - 1) / LANES * LANES;
-
-    for (size_t cell = CLICK_REACH; cell < end; cell++) {
-        const float *low = cells->lows + cell, *high = cells->highs + cell;
-        float top =
-            second_greatest(high[judges[0]], high[judges[1]], high[judges[2]], high[judges[3]]);
-        float bottom =
-            -second_greatest(-low[judges[0]], -low[judges[1]], -low[judges[2]], -low[judges[3]]);
-        float middle = (top + bottom) / 2, swing = top - middle, limit = BLANKED_SWING * swing;
-        float above = *high - middle, below = middle - *low;
-
-        cells->middles[cell] = middle;
-        cells->limits[cell] = MAX(above, below) > CLICK_SWING * swing ? limit : 0;
+        LANES_AT(usual + cell) = second;
     }
 }
 
-/* The greatest second difference. */
-INLINED float bend(const float *samples, size_t count)
+INLINED float middle_of(const struct cells *cells, size_t cell)
 {
-    lanes most = {0};
+    return (cells->usual[TOP][cell] - cells->usual[DEPTH][cell]) / 2;
+}
 
-    for (size_t next = 0; next < count; next += LANES) {
-        const float *at = samples + MIN(next, count - LANES - 2);
-        lanes up = LANES_AT(at) - 2 * LANES_AT(at + 1) + LANES_AT(at + 2), down = -up;
-
-        lanes_raise(&up, &down);
-        lanes_raise(&most, &up);
-    }
-    return lanes_greatest(&most);
+INLINED float swing_of(const struct cells *cells, size_t cell)
+{
+    return (cells->usual[TOP][cell] + cells->usual[DEPTH][cell]) / 2;
 }
 
 /* What stands out for longer than a click does is signal, and stays. */
-INLINED bool is_click(const float *samples, size_t count, float middle, float limit)
+static bool is_spike(const float *samples, int size, const struct cells *cells, size_t cell)
 {
-    const float *peak = samples;
-    float bends[JUDGES];
-    size_t outliers = 0;
+    float middle = middle_of(cells, cell), swing = swing_of(cells, cell);
+    float bend = cells->own[BEND][cell], usual = cells->usual[BEND][cell];
+    int outliers = 0, peak = 0, flank = size / FLANKS_A_CELL;
 
-    for (const float *sample = samples; sample < samples + count; sample++) {
-        outliers += fabsf(*sample - middle) > limit;
-        peak = fabsf(*sample - middle) > fabsf(*peak - middle) ? sample : peak;
-    }
-    if (outliers > count / 4)
+    if (MAX(cells->own[TOP][cell] - middle, cells->own[DEPTH][cell] + middle) <=
+        SPIKE_HEIGHT * swing)
         return false;
-    for (size_t i = 0; i < JUDGES; i++)
-        bends[i] = bend(samples + judges[i] * (ptrdiff_t)count, count);
+    for (int i = 0; i < size; i++) {
+        outliers += fabsf(samples[i] - middle) > BLANKED_HEIGHT * swing;
+        peak = fabsf(samples[i] - middle) > fabsf(samples[peak] - middle) ? i : peak;
+    }
 
-    float own = bend(samples, count),
-          usual = second_greatest(bends[0], bends[1], bends[2], bends[3]);
-    float height = *peak - middle, swing = limit / BLANKED_SWING;
-    float flanks = (*(peak - count / FLANK_SHARE) + *(peak + count / FLANK_SHARE)) / 2 - middle;
+    float height = samples[peak] - middle;
+    float flanks = (samples[peak - flank] + samples[peak + flank]) / 2 - middle;
 
-    return own > CLICK_BEND * usual ||
-           (own > NARROW_BEND * usual && flanks / height < FLANK_HEIGHT &&
-            own * fabsf(height) > NARROW_CLICK * usual * swing);
+    return outliers <= size / 4 &&
+           (bend > SPIKE_BEND * usual || (flanks / height < NARROW_FLANKS &&
+                                          bend * fabsf(height) > NARROW_PRODUCT * usual * swing));
 }
 
-VECTORISED static void blank_clicks(float *samples, size_t cell_frames, size_t count)
+/* A tick lies between its first and last sharp bends. A mere edge has no samples there. */
+static bool find_tick(const float *samples, int size, float bend, struct blank *blank)
+{
+    int longest = size / TICKS_A_CELL, first = size, last = -size;
+    float sum = 0;
+
+    for (int i = -longest; i < size + longest; i++) {
+        if (fabsf(samples[i - 1] + samples[i + 1] - 2 * samples[i]) > TICK_EDGES * bend) {
+            first = MIN(first, i);
+            last = i;
+        }
+    }
+    if (last - first < 2 || last - first > longest)
+        return false;
+
+    /* A line from edge to edge would be nearer the truth, but could make one bit into the other. */
+    for (int i = 0; i < size / 2; i++)
+        sum += samples[first - i] + samples[last + i];
+    *blank = (struct blank){MAX(first + 1, 0), MIN(MAX(last, 0), size), sum / (float)size, 0};
+    return true;
+}
+
+INLINED bool find_click(const float *samples, size_t size, const struct cells *cells, size_t cell,
+                        struct blank *blank)
+{
+    float bend = cells->own[BEND][cell], usual = cells->usual[BEND][cell];
+
+    if (bend <= NARROW_BEND * usual)
+        return false;
+    if (bend > TICK_BEND * usual && find_tick(samples, (int)size, bend, blank))
+        return true;
+    *blank =
+        (struct blank){0, size, middle_of(cells, cell), BLANKED_HEIGHT * swing_of(cells, cell)};
+    return is_spike(samples, (int)size, cells, cell);
+}
+
+VECTORISED static void blank_clicks(float *samples, size_t size, size_t count)
 {
     struct cells cells;
-    size_t clicks[CLICK_CELLS_MAX], found = 0;
+    struct blank blanks[CLICK_CELLS_MAX], *end = blanks;
 
-    measure(samples, cell_frames, count, &cells);
-    set_limits(count, &cells);
-    for (size_t cell = CLICK_REACH; cell < count - CLICK_REACH; cell++)
-        if (cells.limits[cell] > 0 && is_click(samples + cell * cell_frames, cell_frames,
-                                               cells.middles[cell], cells.limits[cell]))
-            clicks[found++] = cell;
+    for (size_t cell = 0; cell < count; cell++)
+        measure_cell(samples + cell * size, size, cell, &cells);
+    for (size_t measure = 0; measure < MEASURES; measure++)
+        find_usual(cells.own[measure], count, cells.usual[measure]);
+    for (size_t cell = CLICK_REACH; cell < count - CLICK_REACH; cell++) {
+        if (find_click(samples + cell * size, size, &cells, cell, end)) {
+            end->from += cell * size;
+            end->to += cell * size;
+            end++;
+        }
+    }
 
     /* Only now, so that no verdict depends on where the samples begin. */
-    for (size_t click = 0; click < found; click++) {
-        float *cell = samples + clicks[click] * cell_frames;
-        float middle = cells.middles[clicks[click]], limit = cells.limits[clicks[click]];
-
-        for (size_t i = 0; i < cell_frames; i++)
-            cell[i] = fabsf(cell[i] - middle) > limit ? middle : cell[i];
-    }
+    for (const struct blank *blank = blanks; blank < end; blank++)
+        for (size_t i = blank->from; i < blank->to; i++)
+            samples[i] =
+                fabsf(samples[i] - blank->level) > blank->limit ? blank->level : samples[i];
 }
 
 void clicks_blank(float *samples, size_t cell_frames, size_t count)

@@ -1,204 +1,140 @@
 #include "codec/decode/decode.h"
 
-#include "codec/decode/listener.h"
+#include "codec/decode/hearing.h"
 
-enum {
-    DECISIVE_EVIDENCE = 32,
-    STRIDE_SECONDS = 8, /* How far one channel is searched ahead of the others. */
-};
+/* A tape below this level may have leaked from another channel, where it is so much louder. */
+#define LEAK_LEVEL 0.1f
+#define LEAK_RATIO 5.0f
 
-/* The channels that are still in the running. */
-struct hearing {
+/* So that the bar is not full before the work is done. */
+#define FIRST_HEARING_SHARE 0.98
+
+enum { NOTABLE_BYTES = 32 };
+
+struct progress {
     const struct decode_options *options;
-    struct listener listeners[RECORDING_MAX_CHANNELS];
-    size_t count;
     double done;
 };
 
+/* What a tape has to show, against that of another channel. */
+struct merit {
+    size_t sure_bytes;
+    int64_t frames; /* That its blocks fill. */
+    float level;    /* Of the loudest. */
+    bool damaged;
+};
+
 /* Channels take turns, but the bar must not go back. */
-static void report_progress(void *context, double done)
+static void advance(void *context, double done)
 {
-    struct hearing *hearing = context;
+    struct progress *progress = context;
 
-    if (hearing->options->progress && done > hearing->done)
-        hearing->options->progress(hearing->options->context, hearing->done = done);
+    if (done > progress->done)
+        progress->options->progress(progress->options->context,
+                                    (progress->done = done) * FIRST_HEARING_SHARE);
 }
 
-static bool open_listeners(struct hearing *hearing, struct audio *audio, struct error *error)
+static struct merit merit_of(const struct tape *tape)
 {
-    const struct decode_options *options = hearing->options;
-    const struct audio_info *info = audio_info(audio);
-    struct span span = {0, info->frames};
+    struct merit merit = {.damaged = tape->survey.strays.count > 0};
 
-    if (options->channel > info->channels)
-        return FAIL(error, EINVAL, "has no channel %u, only %u", options->channel, info->channels);
-    if (options->only.end > 0) {
-        span.end = MIN(options->only.end, info->frames);
-        span.start = MIN(MAX(options->only.start, 0), span.end);
+    for (size_t i = 0; i < tape->confidence.size; i++)
+        merit.sure_bytes += tape->confidence.data[i] >= CONFIDENCE_SURE;
+    for (size_t i = 0; i < tape->takes.count; i++) {
+        const struct take *take = &tape->takes.items[i];
+
+        merit.frames += take->end - take->lead;
+        merit.level = MAX(merit.level, take->level);
     }
-    for (unsigned channel = 0; channel < info->channels; channel++) {
-        if (options->channel != 0 && options->channel != channel + 1)
+    for (size_t i = 0; i < tape->files.count; i++)
+        merit.damaged |= tape->files.items[i].damage != NULL;
+    return merit;
+}
+
+/* Whether another channel might do better. */
+static bool leaves_room(const struct tape *tape)
+{
+    struct merit merit = merit_of(tape);
+
+    return merit.damaged || merit.level < LEAK_LEVEL || 2 * merit.frames < tape->survey.frames;
+}
+
+static bool is_leak(const struct merit *merit, const struct merit *source)
+{
+    return !source->damaged && source->level >= LEAK_RATIO * merit->level;
+}
+
+static bool beats(const struct tape *tape, const struct tape *other)
+{
+    struct merit own = merit_of(tape), theirs = merit_of(other);
+
+    return is_leak(&theirs, &own) ||
+           (!is_leak(&own, &theirs) && own.sure_bytes > theirs.sure_bytes);
+}
+
+/* Warns of a channel that is no mere copy of the one that was read. */
+static void note_left_out(const struct tape *left_out, const struct tape *read,
+                          struct buffer *notes)
+{
+    struct merit own = merit_of(left_out), theirs = merit_of(read);
+    size_t bytes = 0, next = 0;
+
+    for (size_t i = 0; i < left_out->takes.count && !is_leak(&own, &theirs); i++) {
+        const struct take *take = &left_out->takes.items[i];
+
+        while (next < read->takes.count && read->takes.items[next].end <= take->start)
+            next++;
+        if (next == read->takes.count || read->takes.items[next].lead >= take->end)
+            bytes += take->end > 0 ? left_out->blocks.items[i].size : 0;
+    }
+    if (bytes >= NOTABLE_BYTES)
+        buffer_printf(notes, "channel %u has blocks that channel %u lacks; channel=%u shows them\n",
+                      left_out->survey.channel + 1, read->survey.channel + 1,
+                      left_out->survey.channel + 1);
+}
+
+/* A dropout may spare one track of a stereo head, and what was heard first may be crosstalk. */
+static struct tape *try_other_channels(struct tape *best, struct audio *audio,
+                                       struct decode_options options, struct buffer *notes)
+{
+    unsigned first = best->survey.channel;
+    struct error error;
+
+    options.machine = best->machine;
+    for (unsigned channel = 0; channel < audio_info(audio)->channels; channel++) {
+        options.channel = channel + 1;
+        if (channel == first || !leaves_room(best) || !hearing_finds_tape(audio, &options))
             continue;
 
-        struct listener *listener = &hearing->listeners[hearing->count++];
-        if (!listener_open(listener, audio, channel, span, options->machine, error))
-            return false;
-        track_watch(listener->track, report_progress, hearing);
-    }
-    return hearing->count > 0 || FAIL(error, EBADMSG, "has no channels");
-}
+        struct tape *other = hearing_decode(audio, &options, &error);
+        if (other && beats(other, best)) {
+            struct tape *beaten = best;
 
-/* Of two that sound together, one may be only crosstalk, so the clearer goes first. */
-static bool goes_before(const struct leader *leader, const struct leader *other)
-{
-    const struct tone *own = &leader->tone, *theirs = &other->tone;
-
-    if (leader->end <= other->start || other->end <= leader->start)
-        return leader->start < other->start;
-    return (double)own->level * own->level * theirs->noise >
-           (double)theirs->level * theirs->level * own->noise;
-}
-
-static struct listener *next_to_follow(struct hearing *hearing, int64_t horizon)
-{
-    struct listener *next = NULL;
-
-    for (size_t i = 0; i < hearing->count; i++) {
-        struct listener *listener = &hearing->listeners[i];
-
-        if (listener_search(listener, horizon) &&
-            (!next || goes_before(&listener->leader, &next->leader)))
-            next = listener;
-    }
-    return next;
-}
-
-static void settle_on(struct hearing *hearing, struct listener *chosen)
-{
-    for (size_t i = 0; i < hearing->count; i++)
-        if (&hearing->listeners[i] != chosen)
-            listener_close(&hearing->listeners[i]);
-    hearing->listeners[0] = *chosen;
-    hearing->count = 1;
-    listener_settle(&hearing->listeners[0]);
-}
-
-/* Leaves one listener, with one attempt. */
-static bool listen(struct hearing *hearing, struct error *error)
-{
-    struct span span = track_span(hearing->listeners[0].track);
-    int64_t stride = (int64_t)track_rate(hearing->listeners[0].track) * STRIDE_SECONDS;
-
-    for (int64_t horizon = span.start; horizon < span.end;) {
-        horizon = hearing->count > 1 ? MIN(horizon + stride, span.end) : span.end;
-        for (struct listener *next; (next = next_to_follow(hearing, horizon));) {
-            listener_follow(next);
-            if (!listener_ok(next, error))
-                return false;
-            if (listener_best(next)->transcript.evidence >= DECISIVE_EVIDENCE) {
-                settle_on(hearing, next);
-                horizon = span.end;
-            }
+            best = other;
+            other = beaten;
         }
+        if (other)
+            note_left_out(other, best, notes);
+        tape_release(other);
     }
-
-    struct listener *best = &hearing->listeners[0];
-    for (size_t i = 0; i < hearing->count; i++) {
-        struct listener *listener = &hearing->listeners[i];
-
-        listener_finish(listener);
-        if (!listener_ok(listener, error))
-            return false;
-        if (attempt_beats(listener_best(listener), listener_best(best)))
-            best = listener;
-    }
-    settle_on(hearing, best);
-    return true;
-}
-
-static bool is_silent(struct audio *audio, const struct decode_options *options, struct span span,
-                      bool *silent, struct error *error)
-{
-    *silent = true;
-    for (unsigned channel = 0; *silent && channel < audio_info(audio)->channels; channel++) {
-        if (options->channel != 0 && options->channel != channel + 1)
-            continue;
-
-        struct track *track = track_open(audio, channel, span, error);
-        *silent = track && track_is_silent(track);
-        bool ok = track && track_ok(track, error);
-        track_close(track);
-        if (!ok)
-            return false;
-    }
-    return true;
-}
-
-/* Refuses audio that holds sound, but none of a tape. */
-static bool is_tape(struct hearing *hearing, struct audio *audio, struct error *error)
-{
-    const struct listener *listener = &hearing->listeners[0];
-    const struct transcript *transcript = &listener->attempts.items[0].transcript;
-    const struct machine *named = hearing->options->machine;
-    bool silent;
-
-    if (transcript->evidence > 0 || transcript->strays.count > 0 ||
-        (named && transcript->blocks.count > 0))
-        return true;
-    if (!is_silent(audio, hearing->options, track_span(listener->track), &silent, error))
-        return false;
-    return silent || FAIL(error, EBADMSG, "is audio, but no tape signal of %s was found in it",
-                          named ? named->title : "any known machine");
-}
-
-static bool fill_survey(struct survey *survey, const struct listener *listener,
-                        const struct audio_info *info, struct error *error)
-{
-    const struct transcript *transcript = &listener->attempts.items[0].transcript;
-
-    survey->rate = info->rate;
-    survey->channels = info->channels;
-    survey->channel = listener->channel;
-    survey->frames = info->frames;
-    for (size_t i = 0; i < transcript->strays.count; i++)
-        if (!ARRAY_PUSH(&survey->strays, transcript->strays.items[i]))
-            return FAIL_MEMORY(error);
-    return track_levels(listener->track, survey, error);
-}
-
-static struct tape *make_tape(struct listener *listener, const struct audio_info *info,
-                              struct error *error)
-{
-    struct attempt *attempt = &listener->attempts.items[0];
-    const struct demodulator *demodulator = attempt->machine->demodulator;
-    struct draft draft;
-
-    draft_begin(&draft, attempt->machine, true);
-    if (demodulator->assemble)
-        demodulator->assemble(&attempt->transcript, track_span(listener->track), info->rate,
-                              &draft);
-    if (!transcript_ok(&attempt->transcript, error) ||
-        (draft.tape && !fill_survey(&draft.tape->survey, listener, info, error))) {
-        draft_abandon(&draft);
-        return NULL;
-    }
-    return draft_finish(&draft, error);
+    return best;
 }
 
 struct tape *decode_recording(int fd, const struct decode_options *options, struct buffer *notes,
                               struct error *error)
 {
     struct audio *audio = audio_open(fd, notes, error);
-    struct hearing hearing = {.options = options};
-    struct tape *tape = NULL;
+    struct progress progress = {.options = options};
+    struct decode_options watched = *options;
 
-    if (audio && open_listeners(&hearing, audio, error) && listen(&hearing, error) &&
-        is_tape(&hearing, audio, error))
-        tape = make_tape(&hearing.listeners[0], audio_info(audio), error);
-    for (size_t i = 0; i < hearing.count; i++)
-        listener_close(&hearing.listeners[i]);
+    watched.progress = options->progress ? advance : NULL;
+    watched.context = &progress;
+
+    struct tape *tape = audio ? hearing_decode(audio, &watched, error) : NULL;
+    if (tape && tape->blocks.count > 0 && options->channel == 0)
+        tape = try_other_channels(tape, audio, watched, notes);
     audio_close(audio);
-    if (tape)
-        report_progress(&hearing, 1);
+    if (tape && options->progress)
+        options->progress(options->context, 1);
     return tape;
 }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+enum { DECISIVE_EVIDENCE = 32 };
+
 static bool add_attempt(struct listener *listener, const struct machine *machine, int64_t start)
 {
     struct attempt attempt = {.machine = machine, .accounted = start, .resume = start};
@@ -14,8 +16,6 @@ static void set_range(struct leader_search *search)
 {
     search->low_hz = INFINITY;
     for (size_t i = 0; machines[i]; i++) {
-        if (!machines[i]->demodulator->follow)
-            continue;
         search->low_hz = fmin(search->low_hz, machines[i]->demodulator->leader_low_hz);
         search->high_hz = fmax(search->high_hz, machines[i]->demodulator->leader_high_hz);
     }
@@ -24,7 +24,7 @@ static void set_range(struct leader_search *search)
 bool listener_open(struct listener *listener, struct audio *audio, unsigned channel,
                    struct span span, const struct machine *machine, struct error *error)
 {
-    *listener = (struct listener){.channel = channel, .searched = span.start};
+    *listener = (struct listener){.audio = audio, .channel = channel, .searched = span.start};
     listener->track = track_open(audio, channel, span, error);
     if (!listener->track)
         return false;
@@ -60,29 +60,30 @@ bool listener_search(struct listener *listener, int64_t horizon)
     return listener->waiting;
 }
 
-static void comb(struct attempt *attempt, struct track *track, int64_t end)
+static void comb(const struct listener *listener, struct attempt *attempt, int64_t end)
 {
     const struct demodulator *demodulator = attempt->machine->demodulator;
 
-    if (demodulator->comb && end > attempt->accounted)
-        demodulator->comb(track, (struct span){attempt->accounted, end}, &attempt->transcript);
+    if (demodulator->comb && !listener->hasty && end > attempt->accounted)
+        demodulator->comb(listener->track, (struct span){attempt->accounted, end},
+                          &attempt->transcript);
     attempt->accounted = MAX(attempt->accounted, end);
 }
 
-static void offer(struct attempt *attempt, struct track *track, struct leader leader)
+static void offer(const struct listener *listener, struct attempt *attempt)
 {
+    struct leader leader = listener->leader;
     const struct demodulator *demodulator = attempt->machine->demodulator;
 
     if (leader.end <= attempt->resume)
         return;
     leader.start = MAX(leader.start, attempt->resume);
     attempt->resume = leader.end;
-    if (!demodulator->follow || leader.tone.hz < demodulator->leader_low_hz ||
-        leader.tone.hz > demodulator->leader_high_hz)
+    if (leader.tone.hz < demodulator->leader_low_hz || leader.tone.hz > demodulator->leader_high_hz)
         return;
-    comb(attempt, track, leader.start);
+    comb(listener, attempt, leader.start);
 
-    int64_t reached = demodulator->follow(track, &leader, &attempt->transcript);
+    int64_t reached = demodulator->follow(listener->track, &leader, &attempt->transcript);
     if (reached > leader.start)
         attempt->accounted = attempt->resume = reached;
 }
@@ -92,7 +93,8 @@ void listener_follow(struct listener *listener)
     int64_t resume = INT64_MAX;
 
     for (size_t i = 0; i < listener->attempts.count; i++) {
-        offer(&listener->attempts.items[i], listener->track, listener->leader);
+        if (listener->attempts.count == 1 || !listener_is_sure(listener))
+            offer(listener, &listener->attempts.items[i]);
         resume = MIN(resume, listener->attempts.items[i].resume);
     }
     listener->searched =
@@ -100,10 +102,23 @@ void listener_follow(struct listener *listener)
     listener->waiting = false;
 }
 
-void listener_finish(struct listener *listener)
+void listener_comb(struct listener *listener, int64_t end)
 {
     for (size_t i = 0; i < listener->attempts.count; i++)
-        comb(&listener->attempts.items[i], listener->track, track_span(listener->track).end);
+        comb(listener, &listener->attempts.items[i], end);
+}
+
+void listener_skip_rest(struct listener *listener)
+{
+    listener->searched = track_span(listener->track).end;
+    listener->waiting = false;
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        listener->attempts.items[i].accounted = listener->searched;
+}
+
+bool listener_is_sure(const struct listener *listener)
+{
+    return listener_best(listener)->transcript.evidence >= DECISIVE_EVIDENCE;
 }
 
 static int64_t stray_frames(const struct transcript *transcript)

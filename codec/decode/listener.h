@@ -12,6 +12,7 @@ struct attempt {
 };
 
 struct listener {
+    struct audio *audio;
     unsigned channel;
     struct track *track;
     struct leader_search search;
@@ -19,6 +20,7 @@ struct listener {
     int64_t searched; /* No leader is left that begins before here. */
     bool waiting;     /* Whether `leader` has been found, and is yet to be followed. */
     struct leader leader;
+    bool hasty; /* It follows leaders, but combs nothing. */
 };
 
 /* `machine` may be NULL, for all. Close the listener whether or not this succeeds. */
@@ -29,11 +31,17 @@ void listener_close(struct listener *listener);
 /* Says whether a leader is waiting, after looking for one that begins before `horizon`. */
 bool listener_search(struct listener *listener, int64_t horizon);
 
-/* Offers the waiting leader to each machine. */
+/* Offers the waiting leader to each machine, until one is sure. */
 void listener_follow(struct listener *listener);
 
-/* Has each machine comb what lies after the last leader. */
-void listener_finish(struct listener *listener);
+/* Has each machine comb what it hasn't accounted for before `end`. */
+void listener_comb(struct listener *listener, int64_t end);
+
+/* Counts the rest of the track as heard. */
+void listener_skip_rest(struct listener *listener);
+
+/* Whether so much has been read that the machine is known, and that this channel holds its tape. */
+bool listener_is_sure(const struct listener *listener);
 
 /* The attempt with the most evidence, or failing that the most stray signal. */
 struct attempt *listener_best(const struct listener *listener);

@@ -11,7 +11,8 @@ static float clue(const struct clues *clues, size_t index)
 }
 
 /* The products are symmetric, so only those up to the diagonal are summed. */
-VECTORISED static void add(struct regression *regression, const struct clues *clues, float answer)
+VECTORISED static void add_example(struct regression *regression, const struct clues *clues,
+                                   float answer)
 {
 #pragma GCC unroll 4
     for (size_t group = 0; group < CLUE_GROUPS; group++) {
@@ -25,7 +26,7 @@ VECTORISED static void add(struct regression *regression, const struct clues *cl
 
 void regression_add(struct regression *regression, const struct clues *clues, float answer)
 {
-    add(regression, clues, answer);
+    add_example(regression, clues, answer);
     regression->squares += answer * answer;
     regression->examples++;
 }

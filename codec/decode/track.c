@@ -150,6 +150,12 @@ const float *track_read(struct track *track, int64_t first, size_t count)
     return track->samples + (first - track->first);
 }
 
+void track_adopt_levels(struct track *track, const struct track *later)
+{
+    take_levels(track, later->span.start + track->level_frames);
+    buffer_append(&track->levels, bytes_from(buffer_bytes(&later->levels), track->levels.size));
+}
+
 bool track_levels(struct track *track, struct survey *survey, struct error *error)
 {
     int64_t frames = audio_info(track->audio)->frames;

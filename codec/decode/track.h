@@ -30,5 +30,8 @@ bool track_ok(const struct track *track, struct error *error);
 /* Fills in the levels of a survey. Costs least once the track has been read. */
 bool track_levels(struct track *track, struct survey *survey, struct error *error);
 
+/* Takes over the levels that a track of a later part of the same channel has further on. */
+void track_adopt_levels(struct track *track, const struct track *later);
+
 /* Whether every sample is zero, give or take dither. */
 bool track_is_silent(struct track *track);

@@ -10,11 +10,11 @@
 
 enum { EXIT_USAGE = 2, EXIT_DAMAGE = 4 };
 
-static double cpu_seconds(void)
+static double seconds_by(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
@@ -89,9 +89,10 @@ int main(int argc, char **argv)
         perror(argv[1]);
         return EXIT_FAILURE;
     }
-    double start = cpu_seconds();
+    double start = seconds_by(CLOCK_PROCESS_CPUTIME_ID), began = seconds_by(CLOCK_MONOTONIC);
     struct tape *tape = decode_recording(fd, &options, &notes, &error);
-    double spent = cpu_seconds() - start;
+    double spent = seconds_by(CLOCK_PROCESS_CPUTIME_ID) - start;
+    double waited = seconds_by(CLOCK_MONOTONIC) - began;
 
     fputs(buffer_text(&notes), stderr);
     buffer_free(&notes);
@@ -102,9 +103,10 @@ int main(int argc, char **argv)
     }
     bool damage = print_tape(tape);
     getrusage(RUSAGE_SELF, &usage);
-    printf("%s, channel %u, %s: %.1f ms of CPU, %.2f ns a frame, %ld MiB\n", tape->machine->name,
-           tape->survey.channel + 1, damage ? "damaged" : "clean", spent * 1e3,
-           spent * 1e9 / (double)MAX(tape->survey.frames, 1), usage.ru_maxrss / 1024);
+    printf("%s, channel %u, %s: %.1f ms, %.1f ms of CPU, %.2f ns a frame, %ld MiB\n",
+           tape->machine->name, tape->survey.channel + 1, damage ? "damaged" : "clean",
+           waited * 1e3, spent * 1e3, spent * 1e9 / (double)MAX(tape->survey.frames, 1),
+           usage.ru_maxrss / 1024);
     tape_release(tape);
     return damage ? EXIT_DAMAGE : EXIT_SUCCESS;
 }

@@ -19,11 +19,13 @@
 #define DROPOUT_SECONDS 0.15
 #define EMPTY_SECONDS   1.0 /* A shorter tone with nothing after it is of no account. */
 
-#define COMB_SECONDS    0.1
-#define COMB_PURITY_MIN 0.15f
-#define COMB_PURITY_MAX 0.97f
-#define DATA_STEADY_MIN 0.3f  /* Of its energy, in both tones together, */
-#define DATA_TONE_MIN   0.01f /* and in each. */
+#define COMB_SECONDS            0.1
+#define FINE_COMB_SECONDS       0.015
+#define FINE_COMB_REACH_SECONDS 1.0
+#define COMB_PURITY_MIN         0.15f
+#define COMB_PURITY_MAX         0.97f
+#define DATA_STEADY_MIN         0.35f /* Of its energy, in both tones together, */
+#define DATA_TONE_MIN           0.01f /* and in each. */
 
 enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64, TRIES_MAX = 4 };
 
@@ -110,20 +112,29 @@ static bool pick_up(struct track *track, int64_t position, double period, int64_
     return true;
 }
 
+/* After a run that broke off, the rest may be only a few bytes. */
+static int64_t stride_at(const struct transcript *transcript, int64_t at, double rate)
+{
+    size_t count = transcript->blocks.count;
+    const struct take *last = count > 0 ? &transcript->blocks.items[count - 1].take : NULL;
+    bool awaited = last && last->cut && (double)(at - last->end) < FINE_COMB_REACH_SECONDS * rate;
+
+    return MAX((int64_t)((awaited ? FINE_COMB_SECONDS : COMB_SECONDS) * rate), LANES * LANES);
+}
+
 static void comb(struct track *track, struct span span, struct transcript *transcript)
 {
     /* The strongest tone of data is one of its two, or halfway between where they alternate. */
     static const double cycles_a_bit[] = {2, 1, 1.5};
     struct spectrum *spectrum = spectrum_open(track);
     double rate = track_rate(track);
-    int64_t stride = MAX((int64_t)(COMB_SECONDS * rate), LANES * LANES);
 
     if (!spectrum) {
         transcript_fail(transcript);
         return;
     }
     for (int64_t at = heard_up_to(transcript, span.start); at < span.end;
-         at = heard_up_to(transcript, at + stride)) {
+         at = heard_up_to(transcript, at + stride_at(transcript, at, rate))) {
         int64_t earliest = heard_up_to(transcript, track_span(track).start);
 
         spectrum_take(spectrum, at);

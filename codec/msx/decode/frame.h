@@ -22,9 +22,10 @@ enum { FRAME_BITS = 11, FRAME_STOP_BIT = 9 };
 struct frame {
     double start;
     uint8_t value;
-    bool shifted; /* It didn't begin where it was due. */
-    bool burst;   /* A bit was hit. */
-    int leading;  /* How many bits from the first look like bits at the level expected. */
+    bool shifted;  /* It didn't begin where it was due. */
+    bool burst;    /* A bit was hit. */
+    bool disputed; /* Taking that for a click gave another value. */
+    int leading;   /* How many bits from the first look like bits at the level expected. */
 
     float misfit;   /* The share of its energy that the shapes leave unexplained. */
     float opening;  /* That share of its start bit, or 1 if that is faint. */

@@ -35,7 +35,7 @@ static bool repeats(struct bytes ghost, struct bytes confidence, struct bytes so
 
     for (size_t i = 0; i < size; i++)
         misses += confidence.data[i] >= CONFIDENCE_SURE && ghost.data[i] != bytes_u8(source, i);
-    return 16 * misses <= size;
+    return 8 * misses <= size;
 }
 
 static bool is_illegible(struct bytes confidence)

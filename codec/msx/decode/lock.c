@@ -10,6 +10,10 @@
 /* The edge of a pause can pass for a start bit, so the other 0s must show what one is like. */
 #define START_WEIGHT 0.125f
 
+/* How much pauses may vary, in bits, until some are heard. Given room, a voice passes for bytes. */
+#define LED_SPREAD   4.0f
+#define UNLED_SPREAD 0.5f
+
 #define RIVAL_FLAW 0.7f
 #define TILT_MAX   12.0f /* Between the amplitudes of the two tones. */
 
@@ -26,7 +30,7 @@ enum {
 
 struct trial {
     int good;              /* How many bytes were, */
-    int clear;             /* and had better than half the odds to be sure, */
+    int clear;             /* and had every bit, at better than half the odds to be sure, */
     int tried;             /* of those up to the last good one. */
     float misfit, opening; /* The means of the good. */
     uint8_t first;
@@ -72,7 +76,7 @@ static struct trial rehearse(struct lock *lock, int frames)
         teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
         trial.opening += (frame.opening - trial.opening) / (float)trial.good;
-        trial.clear += frame.odds > SURE_LOG_ODDS / 2;
+        trial.clear += frame_odds(&frame) > SURE_LOG_ODDS / 2 && frame.leading == FRAME_BITS;
         trial.tried = i + 1;
     }
     msx_shapes_from_lesson(&lock->shapes, &lesson);
@@ -85,7 +89,7 @@ static struct trial rehearse(struct lock *lock, int frames)
 }
 
 /* Smeared bits have no sharp edges, so try where their windows tell 0 from 1 best. */
-static bool align(struct lock *lock, const struct scan *scan, size_t place)
+static bool align(struct lock *lock, const struct scan *scan, size_t place, bool after_leader)
 {
     float best = 0;
 
@@ -93,12 +97,13 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place)
         struct sketch sketch;
         struct lock other;
 
-        if (!msx_sketch(scan, at, &sketch))
+        if (!msx_sketch(scan, at, after_leader, &sketch))
             continue;
         msx_shapes_from_tones(&other.shapes, sketch.tones);
         other.receiver = msx_receiver_at(scan->sampler, &other.shapes, sketch.start,
                                          scan->period / (1 + sketch.skew));
         other.receiver.skew = sketch.skew;
+        other.receiver.spread = after_leader ? LED_SPREAD : UNLED_SPREAD;
         if (rehearse(&other, TRIAL_FRAMES).good == 0)
             continue;
 
@@ -131,7 +136,7 @@ static bool convinces(const struct lock *lock, const struct trial *trial, bool a
     const struct receiver *receiver = &lock->receiver;
     const struct shape *pair = lock->shapes.of[1];
 
-    if (2 * trial->clear <= trial->good ||
+    if (3 * trial->clear <= trial->good ||
         MAX(pair[0].length, pair[1].length) > TILT_MAX * MIN(pair[0].length, pair[1].length))
         return false;
     if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
@@ -173,7 +178,7 @@ static bool find_lock(struct lock *lock, const struct scan *scan, size_t *place,
         bool onset = msx_is_onset(scan, at);
 
         *place += onset ? ALIGNMENTS : 1;
-        if (onset && align(lock, scan, at)) {
+        if (onset && align(lock, scan, at, after_leader)) {
             struct trial trial = rehearse(lock, LESSON_FRAMES);
 
             if (convinces(lock, &trial, after_leader))

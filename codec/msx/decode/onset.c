@@ -1,5 +1,7 @@
 #include "codec/msx/decode/onset.h"
 
+#include <math.h>
+
 #include "codec/msx/decode/frame.h"
 
 #define ONSET_SHARE 0.5f /* Of a bit's energy, in the low tone. */
@@ -7,6 +9,7 @@
 
 #define SKETCH_SHARE_MIN 0.4f
 #define START_SHARE_MIN  0.45f /* Of the energy of the other 0s. A held level gives less. */
+#define EVENNESS_MIN     0.1f  /* Of the energies of a tone within a byte. Speech is less even. */
 #define SKEW_MUST_PAY    1.1f
 
 /* Of their usual energies: more low tone may be a 0, and less high tone is no 1. */
@@ -59,6 +62,7 @@ VECTORISED static float trace_byte(const struct scan *scan, float zero_length,
 {
     struct phasor sums[TONES] = {0};
     float counts[TONES] = {0}, energy = 0, start = 0, zeros = 0, steady = 0;
+    float least[TONES] = {INFINITY, INFINITY}, most[TONES] = {0};
     double position = sketch->start;
 
     for (size_t i = 0; i < FRAME_BITS; i++) {
@@ -71,7 +75,11 @@ VECTORISED static float trace_byte(const struct scan *scan, float zero_length,
 
         /* On a dull tape, what a 0 smears into a 1 can outweigh the 1's own tone. */
         int bit = i > 0 && (low < phasor_energy(tones[HIGH]) || low < start / 3);
-        if (i >= FRAME_STOP_BIT && !bit)
+        float own = phasor_energy(tones[bit]);
+
+        least[bit] = MIN(least[bit], own);
+        most[bit] = MAX(most[bit], own);
+        if ((i >= FRAME_STOP_BIT && !bit) || least[bit] < EVENNESS_MIN * most[bit])
             return 0;
         start = i == 0 ? low : start;
         zeros += bit ? 0 : low;
@@ -90,13 +98,14 @@ VECTORISED static float trace_byte(const struct scan *scan, float zero_length,
     return start * counts[LOW] > START_SHARE_MIN * zeros ? steady / energy : 0;
 }
 
-bool msx_sketch(const struct scan *scan, size_t place, struct sketch *sketch)
+bool msx_sketch(const struct scan *scan, size_t place, bool any_skew, struct sketch *sketch)
 {
     /* Tools that round each half cycle to whole samples make a 0 longer or shorter than a 1. */
     static const float zero_lengths[] = {1, 1.06f, 0.94f, 1.12f, 0.89f};
     float needed = SKETCH_SHARE_MIN;
+    size_t count = any_skew ? COUNT_OF(zero_lengths) : 1;
 
-    for (size_t i = 0; i < COUNT_OF(zero_lengths) && needed < 1; i++) {
+    for (size_t i = 0; i < count && needed < 1; i++) {
         struct sketch other = {.start = msx_scan_position(scan, place)};
         float share = trace_byte(scan, zero_lengths[i], &other);
 

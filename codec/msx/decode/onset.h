@@ -31,8 +31,8 @@ struct sketch {
     float skew; /* See struct receiver. */
 };
 
-/* False if no byte begins at `place`. */
-bool msx_sketch(const struct scan *scan, size_t place, struct sketch *sketch);
+/* False if no byte begins at `place`. Allowing for skew costs five times as much. */
+bool msx_sketch(const struct scan *scan, size_t place, bool any_skew, struct sketch *sketch);
 
 /* Whether a leader runs up to `start`, given the `energies` that a 0 and a 1 have there. */
 bool msx_leader_precedes(struct sampler *sampler, double start, float period,

@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* How much of each error a loop takes up. The clock's are least in heavy hiss, most in none. */
-#define PHASE_FOLLOWING_MIN 0.38f
+#define PHASE_FOLLOWING_MIN 0.35f
 #define PHASE_FOLLOWING_MAX 0.75f
 #define HISS_HALFWAY        0.003f
 #define SKEW_FOLLOWING      0.02f
@@ -33,10 +33,8 @@
 #define START_MISFIT 0.2f /* Plus so many times the usual. */
 #define START_NOISE  2.5f
 
-/* In bits: a pause's spread before any is heard, and that of a tape with one clock for all bytes.
- */
-#define UNKNOWN_SPREAD 4.0f
-#define STEADY_SPREAD  0.1f
+/* In bits: that of a tape with one clock for all its bytes. */
+#define STEADY_SPREAD 0.1f
 
 /* Any earlier, the last half cycle before a pause could pass for a start bit. */
 #define EARLY_BITS 0.4f
@@ -65,7 +63,7 @@ struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *sh
                              .position = position,
                              .period = period,
                              .gain = 1,
-                             .spread = UNKNOWN_SPREAD,
+
                              .colour = WHITE_COLOUR};
 }
 
@@ -131,7 +129,7 @@ INLINED void follow_speed(struct receiver *receiver, float lateness, float follo
                           unsigned before)
 {
     /* This damps the loop just short of ringing. */
-    receiver->period += receiver->period * (following * following / 4) * lateness;
+    receiver->period += receiver->period * (following * following / 3) * lateness;
     receiver->skew += SKEW_FOLLOWING * lateness * (float)((int)before * 2 - 1);
 }
 
@@ -196,6 +194,7 @@ INLINED void set_odds(struct frame *frame, const struct verdict *verdicts, float
 
     float others = MIN(quiet / count / QUIET_SHARE, (residue - worst) / (FRAME_BITS - 1));
     frame->burst = worst > BURST_MISFIT * others;
+    frame->disputed = false;
     frame->noise = colour * (frame->burst ? others : residue / FRAME_BITS) + FLT_MIN;
     int swamped = 0;
     frame->odds = frame->presence = frame->framing = FLT_MAX;

@@ -13,14 +13,11 @@
 
 enum { CLICK_PLACES = 36 };
 
-/* No model of a burst is exact, so there an opinion is worth less if it differs from the last. */
 static void reconsider(struct frame *frame, unsigned value, float odds)
 {
-    float against = frame->burst && value != frame->value ? MAX(frame->odds, 0) : 0;
-
     if (odds > frame->odds) {
         frame->value = (uint8_t)value;
-        frame->odds = odds - against;
+        frame->odds = odds;
     }
 }
 
@@ -74,7 +71,8 @@ static void see_past_clicks(struct frame *frame, const struct shapes *shapes)
         odds = MIN(odds, fabsf(distances[0] - distances[1]) / (2 * noise));
         value |= before << (i - 1);
     }
-    reconsider(frame, value, odds);
+    reconsider(frame, value, odds - (value != frame->value ? MAX(frame->odds, 0) : 0));
+    frame->disputed = value != frame->value;
 }
 
 static bool suits_equaliser(const struct frame *frame)
@@ -122,7 +120,9 @@ static void equalise(struct frame *frame, const struct regression *regression)
             odds = MIN(odds, 2 * fabsf(guess.value) / guess.variance);
         }
         if (bits == before) {
-            reconsider(frame, bits >> 1, odds);
+            /* It knows nothing of bursts, so in one it may only confirm. */
+            if (!frame->burst || bits == frame_bits(frame))
+                reconsider(frame, bits >> 1, odds);
             return;
         }
     }
@@ -144,7 +144,7 @@ static void equalise_all(struct frame *frames, size_t count)
     if (!regression_solve(&regression))
         return;
     for (struct frame *frame = frames; frame < frames + count; frame++)
-        if (frame->odds < SURE_LOG_ODDS && suits_equaliser(frame))
+        if (frame->odds < SURE_LOG_ODDS && !frame->disputed && suits_equaliser(frame))
             equalise(frame, &regression);
 }
 

@@ -15,7 +15,7 @@
 enum {
     COASTING_FRAMES = 16, /* How long the clock is trusted with no good byte. */
     PROOF_FRAMES = 3,     /* How many good bytes in a row show that it was right. */
-    PACE_FRAMES = 128,    /* Enough to average out wow. */
+    PACE_FRAMES = 512,    /* Enough to average out wow. */
     SURPLUS_MAX = 16,     /* Bytes of padding or junk. With more, a block is not what it seemed. */
     REVIEW_FRAMES = 128,
 };
@@ -81,7 +81,7 @@ static void keep(struct reading *reading, const struct frame *frame)
     double pace = (reading->receiver.position - reading->end) / (double)count;
 
     paces[RUN_LAST_PACE] +=
-        (pace - paces[RUN_LAST_PACE]) / (double)MIN(reading->bytes.size, PACE_FRAMES / 2);
+        (pace - paces[RUN_LAST_PACE]) / (double)MIN(reading->bytes.size, PACE_FRAMES);
     if (reading->kept < PACE_FRAMES)
         paces[RUN_FIRST_PACE] = paces[RUN_LAST_PACE];
     reading->kept = reading->bytes.size;
