@@ -173,7 +173,8 @@ bool image_create(int fd, const char *name, const struct machine *machine,
             return check_notation(*writer, machine, error) && create_notation(fd, *writer, error);
     if (dot && splice_can_create(dot + 1))
         return splice_create(fd, dot + 1, machine ? machine : machines[0], sound, error);
-    return FAIL(error, EINVAL, "the name of a new tape must end in .cas, .hex, .wav or .flac");
+    return FAIL(error, EINVAL,
+                "the name of a new tape must end in .cas, .hex, .wav, .flac or .aiff");
 }
 
 bool image_is_rewritable(const struct image *image, struct error *error)

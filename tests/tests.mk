@@ -8,7 +8,7 @@ SCRIPTS = $(shell grep -rlE '^\#!/bin/(ba)?sh|^\# shellcheck shell' .ci contrib 
 .PHONY: test unit-test thread-test lint tidy format
 
 test: all $(UNIT_TESTS)
-	@$(MAKE) --no-print-directory -j1 --keep-going unit-test mount-test
+	@$(MAKE) --no-print-directory -j1 --keep-going unit-test mount-test install-test
 
 $(SUPPORT): $(call objects,$(wildcard tests/support/*.c))
 
