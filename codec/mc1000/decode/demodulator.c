@@ -18,7 +18,6 @@
 #define STRAY_FIT_MIN 0.72F
 #define FIT_ENOUGH    0.96F
 
-#define NOTE_SECONDS   0.5 /* A shorter leader is given little time, since music is full of them. */
 #define PILOT_SECONDS  1.5 /* A tone so long that drops an octave is no music. */
 #define PILOT_EVIDENCE 0.25
 #define COMB_SECONDS   0.4
@@ -100,7 +99,7 @@ static int64_t follow_pilot(struct ear *ear, const struct leader *leader, const 
         .wave = ear->wave,
         .clock = mc1000_clock_start(ear->wave, (double)pilot->frame, ear->rate / pilot->hz),
         .limit = pilot->frame + (int64_t)ear->rate,
-        .is_likely = (double)(leader->end - leader->start) >= NOTE_SECONDS * ear->rate,
+        .is_likely = pilot->is_likely,
         .take = {.lead = MAX(leader->start, heard_up_to(ear->transcript)),
                  .level = leader->tone.level,
                  .speed = (float)(leader->tone.hz / MC1000_SHORT_HZ)},

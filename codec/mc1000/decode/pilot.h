@@ -4,8 +4,9 @@
 #include "codec/decode/leader.h"
 
 struct pilot {
-    int64_t frame; /* Early in them. */
-    double hz;     /* Twice their pitch there. */
+    int64_t frame;  /* Early in them. */
+    double hz;      /* Twice their pitch there. */
+    bool is_likely; /* Whether the leader outlasts a note. If not, it deserves little time. */
 };
 
 /* Whether the leader drops an octave where it ends. */
