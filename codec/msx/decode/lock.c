@@ -11,11 +11,11 @@
 #define START_WEIGHT 0.125f
 
 /* How much pauses may vary, in bits, until some are heard. Given room, a voice passes for bytes. */
-#define LED_SPREAD   4.0f
-#define UNLED_SPREAD 0.5f
+#define LED_SPREAD      4.0f
+#define UNLED_SPREAD    0.5f
+#define UNLED_PAUSE_MAX 4.0f
 
 #define RIVAL_FLAW 0.7f
-#define TILT_MAX   12.0f /* Between the amplitudes of the two tones. */
 
 enum {
     RANGE_END = (LOCK_RANGE_BITS + 1) * LANES, /* A place in the scan. */
@@ -134,10 +134,9 @@ bool msx_lock_is_led(const struct lock *lock)
 static bool convinces(const struct lock *lock, const struct trial *trial, bool after_leader)
 {
     const struct receiver *receiver = &lock->receiver;
-    const struct shape *pair = lock->shapes.of[1];
 
-    if (3 * trial->clear <= trial->good ||
-        MAX(pair[0].length, pair[1].length) > TILT_MAX * MIN(pair[0].length, pair[1].length))
+    if (3 * trial->clear <= trial->good || !msx_shapes_are_plausible(&lock->shapes) ||
+        (!after_leader && receiver->pause > UNLED_PAUSE_MAX))
         return false;
     if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
         return true;

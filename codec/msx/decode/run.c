@@ -10,7 +10,8 @@
 /* A start bit that fits worse, with nothing after it, may be the click of a recorder that stops. */
 #define BEGUN_MISFIT 0.25f
 
-#define PERIOD_RANGE 1.3f
+#define DOUBT_EVIDENCE 0.125
+#define PERIOD_RANGE   1.3f
 
 enum {
     COASTING_FRAMES = 16, /* How long the clock is trusted with no good byte. */
@@ -203,7 +204,7 @@ void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *tran
 
     struct bytes confidence = bytes_slice(buffer_bytes(&reading.confidence), 0, reading.kept);
     for (size_t i = 0; i < confidence.size; i++)
-        transcript->evidence += confidence.data[i] >= CONFIDENCE_SURE ? 1 : 0.25;
+        transcript->evidence += confidence.data[i] >= CONFIDENCE_SURE ? 1 : DOUBT_EVIDENCE;
     if (reading.bytes.failed || reading.confidence.failed)
         transcript_fail(transcript);
     else if (reading.kept > 0)

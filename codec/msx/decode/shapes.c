@@ -3,6 +3,13 @@
 #include <float.h>
 #include <math.h>
 
+/* Of the energy of a bit after a 1, in its own tone. A thin 0 is mostly edges. */
+#define LOW_SHARE_MIN  0.45f
+#define HIGH_SHARE_MIN 0.6f
+
+#define LIKENESS_MAX 0.5f
+#define TILT_MAX     12.0f /* Between their lengths. */
+
 static void set_shape(struct shape *shape, const lanes *samples, int tone)
 {
     struct phasor own = tone_in(samples, tone);
@@ -56,6 +63,16 @@ void msx_shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson)
             means[before][bit] -= (before == bit ? miss : -miss) * (rarity[before][bit] / total);
         set_pair(shapes, before, means[before]);
     }
+}
+
+bool msx_shapes_are_plausible(const struct shapes *shapes)
+{
+    const struct shape *pair = shapes->of[1];
+
+    return phasor_energy(tone_in(&pair[0].wave, LOW)) > LOW_SHARE_MIN &&
+           phasor_energy(tone_in(&pair[1].wave, HIGH)) > HIGH_SHARE_MIN &&
+           fabsf(shapes->likeness[1]) < LIKENESS_MAX &&
+           MAX(pair[0].length, pair[1].length) < TILT_MAX * MIN(pair[0].length, pair[1].length);
 }
 
 float msx_shapes_contrast(const struct shapes *shapes)

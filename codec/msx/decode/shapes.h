@@ -27,6 +27,9 @@ void msx_shapes_from_tones(struct shapes *shapes, const struct phasor tones[TONE
 /* The lesson must have a whole byte in it. */
 void msx_shapes_from_lesson(struct shapes *shapes, const struct lesson *lesson);
 
+/* Whether they are made of the two tones. What is learnt from a voice or a note is not. */
+bool msx_shapes_are_plausible(const struct shapes *shapes);
+
 /* The squared distance between a 0 and a 1, at a gain of 1. */
 float msx_shapes_contrast(const struct shapes *shapes);
 
