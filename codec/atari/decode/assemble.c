@@ -84,6 +84,12 @@ static void end_tone(struct assembly *a)
 
 static void take_tone(struct assembly *a, const struct take *tone)
 {
+    double rest = REST_SECONDS * a->rate;
+
+    /* Noise can pass for mark for a moment. */
+    if ((double)(tone->end - tone->start) < rest &&
+        (double)(tone->start - MAX(a->covered, a->tone.end)) > rest / 2)
+        return;
     if (a->tone_time > 0 && !goes_on(a, a->tone.end, tone->start))
         end_tone(a);
     if (a->tone_time == 0)
@@ -116,7 +122,7 @@ static unsigned choose_baud(const struct assembly *a, const struct heard *record
     double baud = record->measures[RECORD_BAUD];
     double error = BAUD_ERROR_BITS / (double)(FRAME_BITS * MAX(record->size - 1, 1));
     double tolerance =
-        record->measures[FSK_EXACT] ? MAX(error * baud, 0.6) : (error + BAUD_WANDER) * baud;
+        record->measures[PIECE_EXACT] ? MAX(error * baud, 0.6) : (error + BAUD_WANDER) * baud;
 
     if (fabs(baud - a->baud) < tolerance)
         return a->baud;
@@ -187,6 +193,8 @@ static void add_turbo(struct assembly *a, size_t index)
     struct chunk chunk = {CHUNK_PWMD, (uint16_t)piece->measures[PWM_AUX],
                           transcript_bytes(a->pieces, index)};
 
+    if (fabs(a->tone_time / a->rate - CLOSING_SECONDS) < EXACT_SECONDS)
+        a->tone_time = 0;
     add_tone(a, REST_SECONDS / 2, 0);
     if (flags != a->pwm_flags) {
         uint8_t bytes[] = {PWM_RATE & 0xff, PWM_RATE >> 8};

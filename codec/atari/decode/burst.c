@@ -43,7 +43,7 @@ struct slicer {
     bool done, failed;
 };
 
-VECTORISED static void filter(const float *samples, int width, float *steps)
+VECTORISED static void find_steps(const float *samples, int width, float *steps)
 {
     for (int i = 0; i < BLOCK; i += LANES) {
         lanes sum = {0};
@@ -54,7 +54,7 @@ VECTORISED static void filter(const float *samples, int width, float *steps)
     }
 }
 
-VECTORISED static float peak_of(const float *samples, size_t count)
+VECTORISED static float greatest_size(const float *samples, size_t count)
 {
     lanes high = {0};
     float peak = 0;
@@ -75,13 +75,13 @@ VECTORISED static float peak_of(const float *samples, size_t count)
 
 float samples_peak(const float *samples, size_t count)
 {
-    return peak_of(samples, count);
+    return greatest_size(samples, count);
 }
 
 static void load(struct slicer *s, int64_t first)
 {
     s->samples = track_read(s->track, first - s->width, BLOCK + 2 * (size_t)s->width) + s->width;
-    filter(s->samples, s->width, s->steps);
+    find_steps(s->samples, s->width, s->steps);
 }
 
 static bool is_near(double a, double b, double tolerance)
@@ -213,8 +213,8 @@ bool burst_read(struct track *track, const struct burst_search *search, struct b
                        unit,  .last = NAN};
 
     load(&s, search->span.end - BLOCK);
-    s.height = peak_of(s.steps, BLOCK);
-    burst->level = peak_of(s.samples, BLOCK);
+    s.height = greatest_size(s.steps, BLOCK);
+    burst->level = greatest_size(s.samples, BLOCK);
     burst->square = burst->foreign = false;
     burst->halves.count = 0;
     burst->looked_to = search->span.end;

@@ -10,7 +10,7 @@ enum {
     SAMPLE = 256,     /* How many pulses give a first idea of each length. */
     STRANGE_MAX = 24, /* A pulse of neither length adds 4, and others take 1. */
     STRANGE_STEP = 4,
-    LIVELY_TURNS = 6,
+    LIVELY_TURNS = 10, /* From one length to the other, with no flaw between. */
 };
 
 #define TOLERANCE   0.17f
@@ -103,7 +103,7 @@ static bool fits(const struct code *code, float pulse, float pilot)
 static void measure(struct pulses pulses, float pilot, struct code *code)
 {
     double sums[2] = {0}, squares = 0, counts[2] = {0};
-    size_t turns = 0, run = 0, even = 0;
+    size_t turns = 0, most_turns = 0, even = 0;
     int strange = 0, last = 0;
 
     code->count = 0;
@@ -113,6 +113,7 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
 
         if (!fits(code, pulse, pilot)) {
             strange += STRANGE_STEP;
+            turns = 0;
             continue;
         }
         strange = MAX(strange - 1, 0);
@@ -121,9 +122,11 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
         sums[bit] += pulse;
         squares += pulse * pulse;
         counts[bit]++;
-        even += is_like(2 * pulses.halves[2 * i], pulse);
-        turns += bit != last && run < 8;
-        run = bit == last ? run + 1 : 1;
+
+        bool is_even = is_like(2 * pulses.halves[2 * i], pulse);
+        even += is_even;
+        turns = is_even ? turns + (bit != last) : 0;
+        most_turns = MAX(most_turns, turns);
         last = bit;
     }
     for (int bit = 0; bit < 2 && counts[bit] > 0; bit++) {
@@ -135,7 +138,7 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
 
     /* Speech has pulses of two lengths too, but not in the known systems' proportions. */
     float ratio = code->lengths[1] / code->lengths[0];
-    code->lively = turns >= LIVELY_TURNS &&
+    code->lively = most_turns >= LIVELY_TURNS &&
                    (pulses.exact ||
                     (ratio > RATIO_LOW && ratio < RATIO_HIGH && code->lengths[1] < LONGEST_ONE));
     if (counts[0] == 0 || counts[1] == 0)
@@ -214,7 +217,7 @@ static void choose_sync(struct pulses pulses, float pilot, struct code *code)
     bool whole = (code->count - code->sync) % 8 == 0, named = (int)(code->sync - first) == usual;
     code->aligned = pulses.exact || code->summed ||
                     (whole && (named || usual < 0 || code->sync == least)) ||
-                    (named && counted == 0);
+                    (named && counted == 0 && (code->count - code->sync) % 8 == 1);
 }
 
 bool code_find(struct pulses pulses, float pilot, struct code *code)
@@ -244,6 +247,9 @@ void code_read(struct pulses pulses, const struct code *code, struct buffer *byt
             float lopsided = fabsf(2 * pulses.halves[2 * i] - pulse);
 
             odds = MIN(odds, fabsf(pulse - middle) * apart / code->variance);
+            if (i + 1 == code->count && !pulses.exact && !code->summed &&
+                bit_of(code, pulse) != bit_of(code, 2 * pulses.halves[2 * i]))
+                odds = 0;
             /* A pulse of neither length may be two, or half of one. */
             slipped |=
                 i + 1 < code->count &&

@@ -39,7 +39,7 @@ static void add_piece(struct walk *walk, struct heard *piece, double start, doub
 {
     piece->take.start = MAX(line_frame(&walk->line, start), pieces_end(walk->transcript));
     piece->take.end = MAX(line_frame(&walk->line, end), piece->take.start + 1);
-    piece->measures[FSK_EXACT] = walk->line.exact;
+    piece->measures[PIECE_EXACT] = walk->line.exact;
     transcript_add(walk->transcript, piece, bytes, confidence);
     walk->covered = walk->heard = end;
 }

@@ -13,6 +13,7 @@ struct line {
     float noise;       /* The variance of a filter's output, times the width of its window. */
     double baud;       /* Of the last record, at the standard speed. */
     double baud_error; /* As a share of that. */
+    bool summed;       /* That record was not standard, but had the standard checksum. */
     bool exact;        /* The last tone had the standard pitch and no wow, as only a file has. */
 };
 

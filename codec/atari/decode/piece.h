@@ -11,9 +11,10 @@ enum {
     PWM_RATE = 44100, /* Turbo lengths are in samples at this rate. */
 };
 
-#define REST_SECONDS    0.04 /* Mark this long is in no record. */
-#define FILE_SECONDS    8.0  /* Records further apart are of two files. */
-#define CLOSING_SECONDS 0.1  /* The mark that ends a tape's audio, and is no part of the tape. */
+#define REST_SECONDS    0.04  /* Mark this long is in no record. */
+#define FILE_SECONDS    8.0   /* Records further apart are of two files. */
+#define CLOSING_SECONDS 0.1   /* The mark that ends a tape's audio, and is no part of the tape. */
+#define EXACT_SECONDS   0.005 /* How well the length of a tone in a file is measured. */
 
 /* Print-through comes from the next turn of the reel, and is this faint or fainter. */
 #define ECHO_SECONDS 4.0
@@ -28,18 +29,20 @@ enum piece_kind {
     PIECE_PWML,
 };
 
-/* The measures of a tone, a record or an fsk piece. */
+/* Every piece's first measure is 1 if it has the pitch and shape that only a file has. */
+enum { PIECE_EXACT };
+
+/* The other measures of a record or an fsk piece. */
 enum {
-    FSK_EXACT,    /* 1 if it has the standard pitch and no wow, as only a file has. */
-    FSK_HEADLESS, /* 1 if no mark led up to it, so that its start may be missing. */
-    RECORD_BAUD,  /* At the standard speed. */
+    FSK_HEADLESS = 1, /* 1 if no mark led up to it, so that its start may be missing. */
+    RECORD_BAUD,      /* At the standard speed. */
 };
 
-/* The measures of a turbo piece. */
+/* The other measures of a turbo piece. */
 enum {
-    PWM_FLAGS,  /* The aux of its pwms chunk. */
-    PWM_AUX,    /* The aux of a pwmd chunk. */
-    PWM_SUMMED, /* 1 if its last byte is a right checksum. */
+    PWM_FLAGS = 1, /* The aux of its pwms chunk. */
+    PWM_AUX,       /* The aux of a pwmd chunk. */
+    PWM_SUMMED,    /* 1 if its last byte is a right checksum. */
 };
 
 /* How far a transcript has got, in frames. */

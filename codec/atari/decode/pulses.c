@@ -7,6 +7,7 @@
 enum {
     PILOT_MIN = 16,
     SURE_PILOT = 128, /* Fewer equal pulses may be the start of bytes. */
+    LONG_PILOT = 512,
     BITS_MIN = 192,
     SQUARE_BITS_MIN = 16,
 
@@ -18,9 +19,6 @@ enum {
 
 #define MISFITS_MOST    0.03f
 #define PILOT_TOLERANCE 0.09f
-#define RESUME_SECONDS                                                                             \
-    2.0 /* Bytes with no pilot, this soon after others, are the rest of them.                      \
-         */
 
 struct parse {
     const struct burst *burst;
@@ -80,7 +78,7 @@ static void begin(struct parse *p, enum piece_kind kind, size_t room)
     p->piece = (struct heard){
         .take = {.start = llround(p->at), .level = p->burst->level, .speed = 1},
         .kind = kind,
-        .measures[PWM_FLAGS] = p->flags,
+        .measures = {[PIECE_EXACT] = p->burst->square, [PWM_FLAGS] = p->flags},
     };
 }
 
@@ -137,23 +135,11 @@ static void take_leftovers(struct parse *p, size_t halves)
     }
 }
 
-/* Bytes that have no pilot have lost their start, and those before them their end. */
-static void mark_resumed(struct parse *p)
+/* Bytes that have no pilot have lost their start, unless a file joins them to other signal. */
+static bool is_headless(const struct parse *p)
 {
-    struct transcript *transcript = p->transcript;
-
-    if (p->burst->square && llround(p->burst->start) <= pieces_end(transcript) + 1)
-        return;
-    memset(p->confidence.data, CONFIDENCE_LOST + 1, p->confidence.size);
-    for (size_t i = transcript->blocks.count; i-- > 0;) {
-        struct heard *before = &transcript->blocks.items[i];
-
-        if (before->kind == PIECE_PWMD &&
-            p->at - (double)before->take.end < RESUME_SECONDS * PWM_RATE * p->frames)
-            before->take.cut = true;
-        if (before->kind != PIECE_PWML)
-            break;
-    }
+    return p->pilot == 0 && !(p->burst->square && p->transcript &&
+                              llround(p->burst->start) <= pieces_end(p->transcript) + 1);
 }
 
 /* Of the machines' signals, only these have a pilot that is longer than either bit. */
@@ -175,8 +161,8 @@ static void take_bytes(struct parse *p, const struct code *code)
     p->piece.measures[PWM_SUMMED] = code->summed;
     code_read(pulses, code, &p->bytes, &p->confidence);
 
-    if (p->transcript && p->pilot == 0 && !p->confidence.failed)
-        mark_resumed(p);
+    if (is_headless(p) && !p->confidence.failed)
+        memset(p->confidence.data, CONFIDENCE_LOST + 1, p->confidence.size);
     pass(p, 2 * (code->count - code->sync - spare));
 
     /* Some systems close with a pulse or two. */
@@ -188,7 +174,7 @@ static void take_bytes(struct parse *p, const struct code *code)
         (!orderly || spare > 2 || (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
 
     p->merit.bytes += code->lively ? p->bytes.size : 0;
-    p->merit.flaws += p->piece.take.cut + (p->pilot == 0);
+    p->merit.flaws += p->piece.take.cut;
     for (size_t i = 0; i < p->confidence.size; i++)
         p->merit.flaws += p->confidence.data[i] < CONFIDENCE_SURE;
 
@@ -207,7 +193,8 @@ static bool is_convincing(const struct parse *p, const struct code *code)
         return p->pilot > 0 ? code->lively || whole
                             : code->lively && code->count >= SQUARE_BITS_MIN && code->misfits == 0;
     if (p->pilot_pulses >= SURE_PILOT && is_turbo_pilot(p, code))
-        return code->lively ? code->misfits < 6 * MISFITS_MOST : whole && code->misfits == 0;
+        return code->lively ? code->misfits < (p->pilot_pulses >= LONG_PILOT ? 6 : 1) * MISFITS_MOST
+                            : whole && code->misfits == 0;
     return code->lively && code->count >= BITS_MIN && code->misfits < MISFITS_MOST &&
            code->variance < code->lengths[0] * code->lengths[0] / 100;
 }

@@ -25,6 +25,7 @@ enum {
 
 /* How often the last byte is not the sum of the others. */
 #define STANDARD_UNSUMMED 1e-3f
+#define HABIT_UNSUMMED    0.02f
 #define OTHER_UNSUMMED    0.5f
 
 struct reading {
@@ -229,7 +230,7 @@ static void settle_end(struct reading *reading)
                      (standard && reading->kept == RECORD_SIZE) || reading->kept == CHUNK_MAX_SIZE;
 }
 
-static bool decide(struct record *record)
+static bool decide(struct line *line, struct record *record)
 {
     bool standard = record->soft.count == RECORD_SIZE && looks_standard(record);
 
@@ -242,9 +243,12 @@ static bool decide(struct record *record)
                 soft[RECORD_CONTROL_AT].odds[bit] = RECORD_END >> bit & 1 ? INFINITY : -INFINITY;
         }
     }
-    return checksum_decide(record->soft.items, record->soft.count,
-                           standard ? STANDARD_UNSUMMED : OTHER_UNSUMMED, &record->bytes,
-                           &record->confidence);
+    float unsummed = standard ? STANDARD_UNSUMMED : line->summed ? HABIT_UNSUMMED : OTHER_UNSUMMED;
+    if (!checksum_decide(record->soft.items, record->soft.count, unsummed, &record->bytes,
+                         &record->confidence))
+        return false;
+    line->summed = !standard && record_sums_up(buffer_bytes(&record->bytes));
+    return true;
 }
 
 /* Flutter spoils a rate that is measured over two bytes, so the last record's has a say. */
@@ -283,7 +287,7 @@ bool record_read(struct line *line, struct clock first, bool opened, size_t most
         record->speed = line->exact ? 1 : reading.tape_time / reading.played_time;
         record->baud = reading.bits * line->tones->rate / (reading.played_time * record->speed);
     }
-    return ok && decide(record);
+    return ok && decide(line, record);
 }
 
 void record_free(struct record *record)

@@ -275,7 +275,7 @@ static bool is_bridge(const struct stitching *s, size_t index)
 static bool ends_in_pulses(const struct stitching *s, size_t last)
 {
     return is_bridge(s, last + 1) &&
-           (s->record.measures[FSK_EXACT] || record_sums_up(buffer_bytes(&s->bytes)));
+           (s->record.measures[PIECE_EXACT] || record_sums_up(buffer_bytes(&s->bytes)));
 }
 
 /* Whether it comes after the signal has ended, and says nothing new or nothing for sure. */
@@ -350,7 +350,7 @@ static void drop_debris(struct stitching *s, size_t index)
 /* On a real tape, a long train of pulses may be a record that could not be read. */
 static void watch_pulses(struct stitching *s, const struct heard *piece)
 {
-    if (piece->kind != PIECE_FSK || piece->measures[FSK_EXACT])
+    if (piece->kind != PIECE_FSK || piece->measures[PIECE_EXACT])
         return;
     if (seconds(s, s->train.end, piece->take.start) > REST_SECONDS) {
         s->train.start = piece->take.start;
@@ -360,6 +360,24 @@ static void watch_pulses(struct stitching *s, const struct heard *piece)
     s->train_pulses += piece->size / sizeof(uint16_t);
     if (s->train_pulses > TRAIN_MAX)
         transcript_stray(s->pieces, s->train);
+}
+
+/* Bytes or leftovers that come soon, and with no pilot, are the rest of a turbo block. */
+static void add_turbo_block(struct stitching *s, size_t index)
+{
+    struct heard block = *piece_at(s, index);
+    const struct heard *next = index + 1 < s->pieces->blocks.count ? piece_at(s, index + 1) : NULL;
+
+    if (next && !block.measures[PWM_SUMMED]) {
+        double apart = seconds(s, block.take.end, next->take.start);
+        bool more =
+            next->kind == PIECE_PWMD || (next->kind == PIECE_PWML && !block.measures[PIECE_EXACT]);
+
+        block.take.cut |=
+            more && apart < HOLE_SECONDS && (apart > 0 || !block.measures[PIECE_EXACT]);
+    }
+    transcript_add(s->ledger.whole, &block, transcript_bytes(s->pieces, index),
+                   transcript_confidence(s->pieces, index));
 }
 
 void stitch_records(struct transcript *pieces, double rate, struct transcript *whole)
@@ -375,6 +393,8 @@ void stitch_records(struct transcript *pieces, double rate, struct transcript *w
             if (!failed(&s) && repair(&s, first, i))
                 ledger_add(&s.ledger, &s.record, buffer_bytes(&s.bytes),
                            buffer_bytes(&s.confidence));
+        } else if (piece->kind == PIECE_PWMD) {
+            add_turbo_block(&s, i);
         } else if (piece->kind == PIECE_FSK && is_debris(&s, i)) {
             drop_debris(&s, i);
         } else if (piece->kind != PIECE_FSK || !is_echo(&s, i, i, &piece->take)) {
