@@ -10,16 +10,17 @@ enum {
     LOWEST_BAUD = 290,
     HIGHEST_BAUD = 1800,
     SYNC_BITS = 2 * FRAME_BITS,
+    SYNC_BACK_BITS = 12,
     PHASES_PER_BIT = 4,
     FRAMES_BYTES = 7,
     FIRST_EDGES = 12,  /* A byte begins at one of these. */
     PROVING_EDGES = 14 /* Fewer fit some rate by chance. */
 };
 
-#define SYNC_STEP     1.02
-#define SYNC_PLAIN    0.7f /* Contrasts: no other rate can be better, */
-#define SYNC_LEAST    0.4f /* and noise never reaches this. */
-#define SYNC_MARGIN   0.02
+#define SYNC_STEP  1.02
+#define SYNC_PLAIN 0.52f /* Contrasts: no other rate can be better, */
+#define SYNC_LEAST 0.4f  /* and noise never reaches this. */
+
 #define FRAMES_LEAST  3.0f /* The mean odds of a bit; noise has 1. */
 #define GRID_STEP     1.012
 #define GRID_ERROR    0.25 /* The cost of a broken frame; an edge costs its squared error in bits. */
@@ -61,6 +62,14 @@ static void sync_try(const struct line *line, double start, double period, struc
         *best = (struct guess){{start, period, 0}, match};
 }
 
+/* In noise, `at` may be a later edge than the first. */
+static void sync_try_back(const struct line *line, double earliest, double at, double period,
+                          struct guess *best)
+{
+    for (int back = 0; back <= SYNC_BACK_BITS && at - back * period > earliest; back += 2)
+        sync_try(line, at - back * period, period, best);
+}
+
 /* Fits a line through the twenty edges. */
 static void sync_polish(const struct line *line, struct clock *clock)
 {
@@ -94,8 +103,9 @@ float baud_from_sync(struct line *line, double earliest, double at, struct clock
     int rates = (int)(log((double)HIGHEST_BAUD / LOWEST_BAUD) / log(SYNC_STEP));
     struct guess best = {.merit = SYNC_LEAST};
 
-    tones_tune(line->tones, at - 7 * longest, at + (SYNC_BITS + 4) * longest, line->speed);
-    sync_try(line, at, line_samples(line, 1 / line->baud), &best);
+    tones_tune(line->tones, at - (SYNC_BACK_BITS + 2) * longest, at + (SYNC_BITS + 4) * longest,
+               line->speed);
+    sync_try_back(line, earliest - cell, at, line_samples(line, 1 / line->baud), &best);
     if (best.merit < SYNC_PLAIN) {
         double period = longest;
 
@@ -103,18 +113,11 @@ float baud_from_sync(struct line *line, double earliest, double at, struct clock
             for (int late = -1; late <= 1; late++)
                 sync_try(line, at + late * cell / 3, period, &best);
     }
+    *clock = best.clock;
     if (best.clock.period == 0)
         return 0;
 
-    /* In noise, `at` may be a later edge than the first. Then the bit two before is a space. */
-    for (int back = 0; back < 2; back++) {
-        double start = best.clock.start - 2 * best.clock.period;
-
-        if (line_contrast(line, tones_mean(line->tones, start, best.clock.period)) < 0 &&
-            start > earliest - cell &&
-            sync_match(line, start, best.clock.period) > best.merit + SYNC_MARGIN)
-            sync_try(line, start, best.clock.period, &best);
-    }
+    sync_try_back(line, earliest - cell, best.clock.start, best.clock.period, &best);
     *clock = best.clock;
     for (int i = 0; i < 3; i++)
         sync_polish(line, clock);

@@ -132,6 +132,7 @@ bool burst_drop_mark(struct burst *burst)
     while (count > first + 1 && is_near(halves[count - 1] + halves[count - 2], 2 * half, 2 * worst))
         count--;
     burst->halves.count = count - 1;
+    burst->into_mark = true;
     return true;
 }
 
@@ -215,7 +216,7 @@ bool burst_read(struct track *track, const struct burst_search *search, struct b
     load(&s, search->span.end - BLOCK);
     s.height = greatest_size(s.steps, BLOCK);
     burst->level = greatest_size(s.samples, BLOCK);
-    burst->square = burst->foreign = false;
+    burst->square = burst->into_mark = burst->foreign = false;
     burst->halves.count = 0;
     burst->looked_to = search->span.end;
     for (int64_t at = search->span.start; s.height > 0 && !s.done; at += BLOCK) {

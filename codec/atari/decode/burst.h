@@ -13,6 +13,7 @@ struct burst {
     ARRAY(float) halves;
     float level;
     bool square;       /* Its levels are flat, as only a file has them. */
+    bool into_mark;    /* It ran straight into mark. */
     bool foreign;      /* It ran into halves that are too long. */
     int64_t looked_to; /* The frame where the reading stopped. */
 };

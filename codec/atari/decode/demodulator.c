@@ -8,6 +8,8 @@
 
 enum { PILOT_LOW_HZ = 800, MARK_LOW_HZ = 4150, MARK_HIGH_HZ = 6600 };
 
+enum { FAILURES_MAX = 5 };
+
 #define PROBE_SECONDS 0.08
 
 /* How long before a probe knows a signal it may have begun. */
@@ -31,6 +33,8 @@ struct combing {
     struct transcript *transcript;
     struct span span;
     int64_t stride;
+    int64_t fsk_from; /* After searches that have failed, the next waits until here. */
+    int failures;
     int64_t turbo_from; /* No turbo signal is left before here. */
 };
 
@@ -59,8 +63,13 @@ static void probe(struct combing *c, int64_t at)
     spectrum_take(c->spectrum, at);
 
     bool turbo = at >= c->turbo_from && turbo_sounds(c->track, c->spectrum, at);
-    if (!turbo && ahead.end - at > c->stride / 2 && fsk_may_sound(c->spectrum))
-        fsk_pick_up(c->track, back_from(c, at, FSK_BACK_SECONDS), at, c->transcript);
+    if (!turbo && at >= c->fsk_from && ahead.end - at > c->stride / 2 &&
+        fsk_may_sound(c->spectrum)) {
+        bool hopeful = fsk_pick_up(c->track, back_from(c, at, FSK_BACK_SECONDS), at, c->transcript);
+
+        c->failures = hopeful ? 0 : MIN(c->failures + 1, FAILURES_MAX);
+        c->fsk_from = at + c->failures * c->failures * c->stride;
+    }
     if (at < pieces_end(c->transcript) || turbo_pick_up_square(c->track, ahead, c->transcript))
         return;
     if (turbo) {

@@ -3,13 +3,15 @@
 #include "codec/atari/chunk.h"
 #include "codec/atari/decode/idle.h"
 #include "codec/atari/decode/onset.h"
+#include "codec/decode/confidence.h"
 
 enum {
+    FAILURES_MAX = 3,
     PROVING_BYTES = 4, /* Fewer can be noise, where no mark leads in. */
     TONES_LOW_HZ = 3300,
     TONES_HIGH_HZ = 6300,
     LOWER_HZ = 600,
-    LOOK_BACK = 8, /* In pieces. */
+
 };
 
 #define PATIENCE_SECONDS 0.25 /* Without signal, before the search for leaders takes over. */
@@ -28,8 +30,10 @@ struct walk {
 
     bool proven; /* A leader or a record has shown that the level is that of FSK. */
 
+    int failures; /* How often space has led to nothing, since the last record or gap. */
+
     struct idle idle;
-    bool in_tone;
+    bool in_tone, has_signal;
     double mark_since; /* From when nothing but mark has been heard, or NAN. */
     double broken_at;  /* Where the next byte of a record that broke off would begin, or NAN. */
 };
@@ -58,21 +62,28 @@ static void end_tone(struct walk *walk, double end)
         add_piece(walk, &piece, walk->idle.start, end, BYTES(""), BYTES(""));
 }
 
+/* Whether there has been only mark since the last record or pulse. */
+static bool follows_signal(const struct walk *walk)
+{
+    return walk->has_signal && walk->mark_since == walk->covered;
+}
+
 static void hear_tone(struct walk *walk, double from)
 {
     if (!walk->in_tone) {
         double inside = walk->at - 2 * line_cell(&walk->line);
         double start = idle_limit(&walk->line, inside, MAX(2 * from - walk->at, walk->covered));
 
-        walk->idle =
-            (struct idle){.start = walk->mark_since == walk->covered ? walk->covered : start};
+        walk->idle = (struct idle){.start = follows_signal(walk) ? walk->covered : start};
         walk->in_tone = true;
     }
     if (isnan(walk->mark_since))
         walk->mark_since = from;
     walk->idle.end = walk->heard = walk->at;
-    if (walk->at - walk->mark_since > line_samples(&walk->line, REST_SECONDS))
+    if (walk->at - walk->mark_since > line_samples(&walk->line, REST_SECONDS)) {
         walk->broken_at = NAN;
+        walk->failures = 0;
+    }
 }
 
 static void hear_nothing(struct walk *walk)
@@ -90,13 +101,14 @@ static bool is_opened(const struct walk *walk, double start)
 {
     return isnan(walk->broken_at) && !isnan(walk->mark_since) &&
            start - walk->at < 4 * line_cell(&walk->line) &&
-           (walk->mark_since == walk->covered ||
+           (follows_signal(walk) ||
             start - walk->mark_since > line_samples(&walk->line, REST_SECONDS / 2));
 }
 
 static void go_on_from(struct walk *walk, double end, bool in_mark)
 {
     walk->at = MAX(end, walk->at + line_cell(&walk->line));
+    walk->has_signal = true;
     walk->mark_since = in_mark ? walk->covered : NAN;
 }
 
@@ -108,6 +120,14 @@ static bool follows_pulses(const struct walk *walk, double start)
     return !walk->line.exact && count > 0 &&
            walk->transcript->blocks.items[count - 1].kind == PIECE_FSK &&
            start - walk->covered < line_samples(&walk->line, REST_SECONDS / 2);
+}
+
+static bool is_sure(const struct record *record)
+{
+    for (size_t i = 0; i < record->soft.count; i++)
+        if (soft_byte_odds(&record->soft.items[i]) < 2 * SURE_LOG_ODDS)
+            return false;
+    return true;
 }
 
 static bool take_record(struct walk *walk, struct clock clock)
@@ -123,7 +143,7 @@ static bool take_record(struct walk *walk, struct clock clock)
         transcript_fail(walk->transcript);
         return false;
     }
-    if (record->plain < (opened && record->closed ? 1 : PROVING_BYTES)) {
+    if (record->plain < (opened && record->closed && is_sure(record) ? 1 : PROVING_BYTES)) {
         walk->line = before;
         return false;
     }
@@ -189,15 +209,24 @@ static void hear_space(struct walk *walk)
                           .opened = is_opened(walk, walk->at)};
     bool touches = walk->at - walk->broken_at < 2 * cell;
 
-    if (take_bytes(walk, &onset) || ((onset.opened || touches) && take_pulses(walk, &onset)))
+    bool likely = walk->failures < FAILURES_MAX && (onset.opened || !isnan(walk->broken_at));
+
+    if (!likely && !line_is_steady(line, walk->at)) {
+        walk->at += line_samples(line, RETRY_SECONDS);
         return;
+    }
 
     /* The speed and the level may have changed in a hole. */
-    if (!onset.opened && line_acquire(line, walk->at) &&
-        (take_bytes(walk, &onset) || take_pulses(walk, &onset)))
+    if (take_bytes(walk, &onset) || ((onset.opened || touches) && take_pulses(walk, &onset)) ||
+        (!onset.opened && line_acquire(line, walk->at) &&
+         (take_bytes(walk, &onset) || take_pulses(walk, &onset)))) {
+        walk->failures = 0;
         return;
+    }
     *line = known;
-    walk->at += onset.opened ? 2 * cell : line_samples(line, RETRY_SECONDS);
+    walk->failures++;
+    walk->at += likely && onset.opened ? 2 * cell
+                                       : line_samples(line, RETRY_SECONDS * MIN(walk->failures, 8));
 }
 
 /* The overtones of a turbo signal or of music can pass for the two tones. */
@@ -216,7 +245,7 @@ static double last_baud(const struct transcript *transcript)
 {
     size_t count = transcript->blocks.count;
 
-    for (size_t i = count; i > 0 && i + LOOK_BACK > count; i--)
+    for (size_t i = count; i > 0 && i + NEIGHBOURS > count; i--)
         if (transcript->blocks.items[i - 1].kind == PIECE_RECORD)
             return transcript->blocks.items[i - 1].measures[RECORD_BAUD];
     return ATARI_BAUD;
@@ -257,7 +286,6 @@ static int64_t walk_on(struct walk *walk, struct track *track, int64_t from, int
     int64_t reached = line_frame(line, walk->covered);
     record_free(&walk->record);
     spectrum_close(walk->spectrum);
-    tones_close(line->tones);
     return MIN(reached, track_span(track).end);
 }
 
@@ -278,8 +306,10 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
 
     /* A leader's start is known only roughly. */
     int64_t early = leader->start - (int64_t)(track_rate(track) * REST_SECONDS);
-    return walk_on(&walk, track, MAX(MAX(early, pieces_end(transcript)), track_span(track).start),
-                   leader->start);
+    int64_t from = MAX(MAX(early, pieces_end(transcript)), track_span(track).start);
+    int64_t reached = walk_on(&walk, track, from, leader->start);
+    tones_close(walk.line.tones);
+    return reached;
 }
 
 bool fsk_may_sound(const struct spectrum *spectrum)
@@ -290,14 +320,21 @@ bool fsk_may_sound(const struct spectrum *spectrum)
            tones > spectrum_power(spectrum, LOWER_HZ / 2.0, TONES_LOW_HZ / 2.0) / 2;
 }
 
-void fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript)
+bool fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript)
 {
-    struct walk walk = {.line.tones = tones_open(track, 1), .transcript = transcript};
+    struct walk walk = {.line = {tones_open(track, 1), .speed = 1, .tilt = 1},
+                        .transcript = transcript};
+    int64_t before = pieces_end(transcript);
 
-    if (!walk.line.tones)
+    if (!walk.line.tones) {
         transcript_fail(transcript);
-    else if (line_acquire(&walk.line, (double)inside / walk.line.tones->step))
+        return false;
+    }
+
+    double at = (double)inside / walk.line.tones->step;
+    bool steady = line_is_steady(&walk.line, at);
+    if (steady && line_acquire(&walk.line, at))
         walk_on(&walk, track, from, inside);
-    else
-        tones_close(walk.line.tones);
+    tones_close(walk.line.tones);
+    return !steady || pieces_end(transcript) > before;
 }

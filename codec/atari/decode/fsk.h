@@ -10,5 +10,8 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
 /* Whether the moment that a spectrum has taken is strongest where the tones lie. */
 bool fsk_may_sound(const struct spectrum *spectrum);
 
-/* As fsk_follow(), for signal that sounds just after `inside` and begins at `from` or later. */
-void fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript);
+/*
+ * As fsk_follow(), for signal that sounds just after `inside` and begins at `from` or later. False
+ * if a long search came to nothing, as the next one probably would.
+ */
+bool fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript);

@@ -143,7 +143,7 @@ static bool follows_stray(const struct ledger *ledger, const struct heard *next)
     size_t count = ledger->strays->strays.count;
     int64_t end = count > 0 ? ledger->strays->strays.items[count - 1].end : 0;
 
-    return end > ledger->last.take.end &&
+    return end > ledger->last.take.end && end <= next->take.end &&
            (double)(next->take.start - end) <
                MAX(LEADER_SECONDS * ledger->rate, 1.2 * (double)ledger->gap);
 }
@@ -165,9 +165,29 @@ static void mark_start(struct transcript *whole, size_t index)
     whole->confidence.data[whole->blocks.items[index].offset] = CONFIDENCE_LOST;
 }
 
+/* A record that another follows closely is a full one, if its control byte is in doubt. */
+static void settle_control(struct ledger *ledger, const struct heard *next, struct bytes bytes)
+{
+    struct transcript *whole = ledger->whole;
+    size_t last = ledger->after_last - 1;
+
+    if (ledger->after_last == 0 || whole->error.code || !record_is_standard(bytes) ||
+        !record_is_standard(transcript_bytes(whole, last)) ||
+        (double)(next->take.start - ledger->last.take.end) > LONGEST_GAP_SECONDS * ledger->rate)
+        return;
+
+    size_t at = whole->blocks.items[last].offset + RECORD_CONTROL_AT;
+    if (whole->confidence.data[at] < CONFIDENCE_SURE &&
+        (whole->bytes.data[at] == RECORD_END || bytes_u8(bytes, RECORD_CONTROL_AT) != RECORD_END)) {
+        whole->bytes.data[at] = RECORD_FULL;
+        ledger->unfinished = true;
+    }
+}
+
 void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes bytes,
                 struct bytes confidence)
 {
+    settle_control(ledger, record, bytes);
     struct transcript *whole = ledger->whole;
     bool follows_loss = account_for(ledger, record, bytes) || follows_stray(ledger, record);
     struct ledger before = *ledger;

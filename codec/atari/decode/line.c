@@ -9,10 +9,11 @@
 
 enum { ACQUIRE_STEPS = 10 }; /* To each side of the standard speed. */
 
-#define ACQUIRE_STEP    0.02
-#define ACQUIRE_SECONDS 0.1
-#define SPACE_SHARE     0.8f /* So that a steady tone is taken for mark. */
-#define ACQUIRE_PURITY  4.2f /* Noise has 3. */
+#define ACQUIRE_STEP     0.02
+#define ACQUIRE_SECONDS  0.1
+#define SPACE_SHARE      0.8f /* So that a steady tone is taken for mark. */
+#define LEAST_STEADINESS 0.76f
+#define ACQUIRE_PURITY   4.2f /* Noise has 3. */
 
 void line_learn_speed(struct line *line, double speed, double variance, double samples)
 {
@@ -36,6 +37,7 @@ void line_learn_noise(struct line *line, float noise, double width)
 /* The mean power of the stronger and of the weaker tone. */
 struct powers {
     float own, other;
+    float steadiness; /* Of their sum: 1 if it never changes, and 2/3 for noise. */
 };
 
 static struct powers measure(struct line *line, double at)
@@ -43,6 +45,7 @@ static struct powers measure(struct line *line, double at)
     double cell = line_cell(line), length = ACQUIRE_SECONDS * line->tones->rate;
     int cells = (int)(length / cell);
     struct powers powers = {0};
+    double sum = 0, squares = 1e-300;
 
     tones_tune(line->tones, at, at + length, line->speed);
     for (int i = 0; i < cells; i++) {
@@ -51,8 +54,18 @@ static struct powers measure(struct line *line, double at)
 
         powers.own += MAX(SPACE_SHARE * space, mark) / (float)cells;
         powers.other += MIN(space, mark) / (float)cells;
+
+        double both = space / (line->tilt * line->tilt) + mark;
+        sum += both;
+        squares += both * both;
     }
+    powers.steadiness = (float)(sum * sum / (squares * cells));
     return powers;
+}
+
+bool line_is_steady(struct line *line, double at)
+{
+    return measure(line, at).steadiness > LEAST_STEADINESS;
 }
 
 bool line_acquire(struct line *line, double at)
@@ -72,5 +85,5 @@ bool line_acquire(struct line *line, double at)
     line->speed_variance = ACQUIRE_STEP * ACQUIRE_STEP;
     line->level = sqrtf(best.own);
     line->noise = best.other * (float)line_cell(line) / 2;
-    return best.own > ACQUIRE_PURITY * best.other;
+    return best.own > ACQUIRE_PURITY * best.other && best.steadiness > LEAST_STEADINESS;
 }

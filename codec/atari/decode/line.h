@@ -84,5 +84,8 @@ void line_learn_speed(struct line *line, double speed, double variance, double s
 /* Takes in a measure of the noise. One burst moves it little. */
 void line_learn_noise(struct line *line, float noise, double width);
 
+/* Whether the 0.1 s at `at` keeps its level, as FSK does and noise does not. */
+bool line_is_steady(struct line *line, double at);
+
 /* Learns the speed, level and noise from the 0.1 s at `at`, if that is FSK of any kind. */
 bool line_acquire(struct line *line, double at);

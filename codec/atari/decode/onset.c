@@ -5,7 +5,9 @@ enum { AUDITION_BYTES = 12 };
 
 #define PULSE_SECONDS 6.5 /* The longest that an fsk chunk can hold. */
 #define EDGES_SECONDS 0.3
-#define PLAIN_SYNC    0.8f
+#define PLAIN_SYNC    0.8f  /* Data never matches so well by chance, */
+#define USUAL_SYNC    0.52f /* nor so well at one given rate, */
+#define USUAL_RATE    0.015 /* give or take this much. */
 #define MISFIT_MOST   60.0f
 #define SYNC_FAVOUR   0.6f /* Most records begin with 55 55, */
 #define LATE_COST     1.5f /* and at once. This is for each bit that is passed over. */
@@ -52,7 +54,9 @@ bool onset_find(struct line *line, struct onset *onset, struct record *scratch, 
     float sync = baud_from_sync(&synced, onset->earliest, onset->at, clock);
     double cell = line_cell(line);
 
-    if (sync > PLAIN_SYNC && onset->opened) {
+    bool usual = fabs(clock->period / line_samples(line, 1 / line->baud) - 1) < USUAL_RATE;
+
+    if (onset->opened && sync > (usual ? USUAL_SYNC : PLAIN_SYNC)) {
         *line = synced;
         return true;
     }

@@ -8,17 +8,15 @@
 enum {
     FRAME_BITS = 10, /* A space, eight bits from the lowest, and a mark. */
     FSK_TICKS_PER_SECOND = 10000,
+    NEIGHBOURS = 16,  /* How many pieces are looked through, to each side. */
     PWM_RATE = 44100, /* Turbo lengths are in samples at this rate. */
 };
 
 #define REST_SECONDS    0.04  /* Mark this long is in no record. */
+#define HOLE_SECONDS    2.0   /* The longest in a block of unknown size. */
 #define FILE_SECONDS    8.0   /* Records further apart are of two files. */
 #define CLOSING_SECONDS 0.1   /* The mark that ends a tape's audio, and is no part of the tape. */
 #define EXACT_SECONDS   0.005 /* How well the length of a tone in a file is measured. */
-
-/* Print-through comes from the next turn of the reel, and is this faint or fainter. */
-#define ECHO_SECONDS 4.0
-#define ECHO_LEVEL   0.35f
 
 enum piece_kind {
     PIECE_TONE,   /* Mark, with no bytes. */

@@ -3,6 +3,7 @@
 #include "codec/atari/chunk.h"
 #include "codec/atari/decode/code.h"
 #include "codec/atari/decode/piece.h"
+#include "codec/atari/decode/tones.h"
 
 enum {
     PILOT_MIN = 16,
@@ -164,6 +165,11 @@ static void take_bytes(struct parse *p, const struct code *code)
     if (is_headless(p) && !p->confidence.failed)
         memset(p->confidence.data, CONFIDENCE_LOST + 1, p->confidence.size);
     pass(p, 2 * (code->count - code->sync - spare));
+
+    /* Where short pulses end and mark begins is not plain after filtering. */
+    if (!p->burst->square && p->burst->into_mark && p->left < 2 * 8 && !code->summed &&
+        code->lengths[1] < 2.0 * PWM_RATE / MARK_HZ && p->confidence.size > 0)
+        p->confidence.data[p->confidence.size - 1] = CONFIDENCE_LOST + 1;
 
     /* Some systems close with a pulse or two. */
     float next;

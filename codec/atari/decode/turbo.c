@@ -1,6 +1,6 @@
 #include "codec/atari/decode/turbo.h"
 
-#include "codec/atari/decode/piece.h"
+#include "codec/atari/decode/echo.h"
 #include "codec/atari/decode/pulses.h"
 #include "codec/atari/decode/square.h"
 #include "codec/atari/decode/tones.h"
@@ -19,7 +19,6 @@ enum {
 #define START_SECONDS 0.03 /* How far a leader's start may be out, */
 #define END_SECONDS   0.15 /* and its end. */
 #define PILOT_SECONDS 0.3
-#define HOLE_SECONDS  1.0 /* The longest that is looked across. */
 
 /* What a block in doubt is read again with: for noise and clicks, and for a dull head. */
 static const float thresholds[] = {0.45f, 0.58f, 0.16f};
@@ -120,11 +119,10 @@ static bool read_best(struct track *track, struct burst_search search, struct bu
 
 static bool is_echo(const struct burst *burst, double rate, const struct transcript *transcript)
 {
-    size_t count = transcript->blocks.count;
+    struct take take = {
+        .start = llround(burst->start), .end = burst->looked_to, .level = burst->level};
 
-    return count > 0 &&
-           burst->level < ECHO_LEVEL * transcript->blocks.items[count - 1].take.level &&
-           (double)(burst->looked_to - pieces_end(transcript)) < ECHO_SECONDS / 2 * rate;
+    return echo_may_be(transcript, transcript->blocks.count, &take, rate);
 }
 
 /* Nothing but more bytes behind it shows that a block has ended in a hole. */
@@ -134,7 +132,7 @@ static void look_behind(struct track *track, struct transcript *transcript)
     struct heard *last = count > 0 ? &transcript->blocks.items[count - 1] : NULL;
 
     if (last && last->kind == PIECE_PWMD && !last->measures[PWM_SUMMED] &&
-        bytes_follow(track, last->take.end, HOLE_SECONDS, last, transcript))
+        bytes_follow(track, last->take.end, HOLE_SECONDS / 2, last, transcript))
         last->take.cut = true;
 }
 

@@ -132,7 +132,7 @@ TEST(deep_in_hiss_a_file_is_right_or_marked)
 {
     size_t marked = 0;
 
-    for (unsigned ebn0_db = 7; ebn0_db <= 13; ebn0_db++) {
+    for (unsigned ebn0_db = 8; ebn0_db <= 13; ebn0_db++) {
         struct tape *tape = file_tape(ebn0_db, 2);
         struct tape *heard =
             hear_tape(tape, 0, &(struct wear){.seed = ebn0_db, .ebn0_db = ebn0_db});

@@ -4,7 +4,8 @@ enum { PILOT_PULSES = 600, BLOCK_SIZE = 80, TURBO_BAUD = 2400 };
 
 static const struct system {
     uint8_t pilot, zero, one, sync, syncs;
-} systems[] = {{32, 12, 26, 10, 1}, {44, 11, 22, 0, 0}, {24, 6, 12, 6, 2}};
+    bool summed;
+} systems[] = {{32, 12, 26, 10, 1, false}, {44, 11, 22, 0, 0, false}, {24, 6, 12, 6, 2, true}};
 
 static void add_block(struct buffer *cas, const struct system *system, unsigned gap_ms,
                       struct random *random)
@@ -14,6 +15,11 @@ static void add_block(struct buffer *cas, const struct system *system, unsigned 
 
     tapes_atari_chunk(cas, "pwmc", gap_ms, (struct bytes){entries, system->syncs ? 6 : 3});
     add_random(cas, "pwmd", system->zero | system->one << 8, BYTES("\0"), BLOCK_SIZE, random);
+    if (!system->summed)
+        return;
+    cas->data[cas->size - 1] = 0;
+    for (size_t i = 2; i <= BLOCK_SIZE; i++)
+        cas->data[cas->size - 1] += cas->data[cas->size - i];
 }
 
 static void add_settings(struct buffer *cas, unsigned edge)
