@@ -320,6 +320,45 @@ TEST(speech_between_files_outlives_them)
     tape_release(tape);
 }
 
+TEST(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it)
+{
+    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){0});
+    struct error error;
+
+    put_text(&studio, 1, 'A', 10);
+    put_text(&studio, 2, 'B', 10);
+
+    size_t header = studio.tape->files.items[1].first_block;
+    for (size_t i = header; i < header + 2; i++) {
+        int64_t end = studio.tape->takes.items[i].end;
+        assert_true(ARRAY_PUSH(&studio.tape->survey.strays, (struct span){end + 1000, end + 2000}));
+    }
+
+    struct offer offer = {"NEW.asc", BYTES("OTHER")};
+    assert_ok(studio_try(&studio, edit_put(studio.tape, 1, &offer, &studio.notes, &error), &error),
+              &error);
+    assert_null(studio.tape->files.items[1].damage);
+    assert_int_equal(studio.tape->survey.strays.count, 1);
+    assert_in_range(studio.tape->survey.strays.items[0].start -
+                        studio.tape->takes.items[header + 1].end,
+                    900, 1100);
+    studio_close(&studio);
+}
+
+TEST(doubt_that_new_sound_would_hide_is_noted)
+{
+    struct studio studio = worn_studio(&msx_machine, 2, (struct wear){0});
+    struct tape *earlier = tape_keep(studio.tape);
+    struct error error;
+
+    earlier->confidence.data[earlier->blocks.items[0].head] = CONFIDENCE_SURE - 1;
+    studio_remove(&studio, 0);
+    studio_save(&studio, edit_restore(studio.tape, 0, earlier, 0, &studio.notes, &error));
+    assert_contains(buffer_text(&studio.notes), "file 1 was decoded with doubt");
+    tape_release(earlier);
+    studio_close(&studio);
+}
+
 TEST(leaving_nothing_but_hiss_is_noted)
 {
     struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.ebn0_db = 30});
@@ -421,6 +460,8 @@ int main(void)
         cmocka_unit_test(a_file_that_is_removed_and_comes_back_takes_its_old_place),
         cmocka_unit_test(a_tape_that_is_in_both_channels_changes_in_both),
         cmocka_unit_test(speech_between_files_outlives_them),
+        cmocka_unit_test(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it),
+        cmocka_unit_test(doubt_that_new_sound_would_hide_is_noted),
         cmocka_unit_test(leaving_nothing_but_hiss_is_noted),
         cmocka_unit_test(a_blank_recording_takes_files_and_is_blank_again_without_them),
         cmocka_unit_test(a_block_that_does_not_read_back_is_refused),

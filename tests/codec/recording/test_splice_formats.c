@@ -1,7 +1,10 @@
+#include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "codec/msx/msx.h"
 #include "codec/recording/layout.h"
+#include "codec/tape/edit.h"
 #include "tests/support/audio_file.h"
 #include "tests/support/studio.h"
 #include "tests/support/tapes.h"
@@ -171,6 +174,8 @@ TEST(a_flac_keeps_its_metadata_but_for_the_seek_table)
 {
     struct bytes id3v2 = BYTES("ID3\x04\0\0\0\0\0\x0c"
                                "\0\0\0\0\0\0\0\0\0\0\0\0");
+    struct bytes ape = BYTES("\x01\0\0\0\0\0\0\0By\0X"
+                             "APETAGEX\xd0\x07\0\0\x2c\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0");
     struct bytes application = BYTES("\x02\0\0\x07testabc");
     struct buffer plain = {0}, file = {0}, expected = {0};
 
@@ -181,6 +186,7 @@ TEST(a_flac_keeps_its_metadata_but_for_the_seek_table)
     buffer_fill(&file, 0, 0x12);
     buffer_append(&file, application);
     buffer_append(&file, bytes_from(buffer_bytes(&plain), FLAC_STREAMINFO_END));
+    buffer_append(&file, ape);
     append_id3v1(&file);
     add_file(&file);
 
@@ -190,10 +196,38 @@ TEST(a_flac_keeps_its_metadata_but_for_the_seek_table)
     assert_true(bytes_start_with(buffer_bytes(&file), id3v2));
     assert_int_equal(bytes_find(buffer_bytes(&file), buffer_bytes(&expected)),
                      id3v2.size + FLAC_STREAMINFO_END);
+    assert_true(bytes_start_with(ending(&file, ape.size + ID3V1_SIZE), ape));
     assert_true(bytes_start_with(ending(&file, ID3V1_SIZE), BYTES("TAGxxx")));
     buffer_free(&plain);
     buffer_free(&file);
     buffer_free(&expected);
+}
+
+TEST(a_file_that_fills_up_fails_the_splice_with_the_cause)
+{
+    static const int formats[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC};
+
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        struct buffer file = {0};
+        struct offer offer = {"NEW.asc", BYTES("TEXT")};
+        struct error error;
+        int to = memfd_create("full", MFD_ALLOW_SEALING);
+
+        record(formats[i] | SF_FORMAT_PCM_16, 1, &file);
+        assert_int_equal(ftruncate(to, (off_t)file.size), 0);
+        assert_int_equal(fcntl(to, F_ADD_SEALS, F_SEAL_GROW), 0);
+
+        struct studio studio = studio_load(audio_file_of(buffer_bytes(&file)), NULL);
+        struct tape *wanted = edit_put(studio.tape, 1, &offer, &studio.notes, &error);
+        assert_null(
+            splice_write(studio.fd, studio.tape, wanted, &studio.sound, to, &studio.notes, &error));
+        assert_int_equal(error.code, EPERM);
+        assert_contains(error.text, "cannot write");
+        close(to);
+        tape_release(wanted);
+        studio_close(&studio);
+        buffer_free(&file);
+    }
 }
 
 TEST(lossy_and_foreign_formats_are_read_only)
@@ -225,6 +259,7 @@ int main(void)
         cmocka_unit_test(chunks_and_tags_on_both_sides_of_the_samples_stay),
         cmocka_unit_test(the_header_of_a_crashed_recorder_is_made_good),
         cmocka_unit_test(a_flac_keeps_its_metadata_but_for_the_seek_table),
+        cmocka_unit_test(a_file_that_fills_up_fails_the_splice_with_the_cause),
         cmocka_unit_test(lossy_and_foreign_formats_are_read_only),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -143,6 +143,7 @@ TEST(what_audio_cannot_hold_is_refused)
     static const char *const lines[] = {
         "baud 9600\ndata 300 " RECORD,
         "data 300",
+        "pwms msb_first rising_edge_first 44100\npwml 500 8 8 400",
         "fsk 500 0 0 0",
         "pwms lsb_first rising_edge_first 44100\npwmc 500 32 3072 10 1\npwmd 12 26 " TURBO,
     };
@@ -154,6 +155,11 @@ TEST(what_audio_cannot_hold_is_refused)
         assert_contains(error.text, "a recording can't hold");
         assert_int_equal(studio.notes.size, 0);
     }
+
+    assert_false(studio_try(
+        &studio, edited(&studio, 5, 0, "pwms msb_first rising_edge_first 1\npwmc 0 255 255"),
+        &error));
+    assert_contains(error.text, "more than 6 hours");
 
     struct draft draft;
     draft_begin_after(&draft, studio.tape);
