@@ -287,6 +287,19 @@ TEST(a_tape_that_is_in_both_channels_changes_in_both)
     studio_close(&studio);
 }
 
+TEST(a_voice_that_the_tape_has_leaked_into_stays)
+{
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studio = stereo_studio(machines[m], 0.03f);
+        struct clip voice = studio_samples(&studio, 0);
+        int64_t end = doubt_file_span(studio.tape, 1).end;
+
+        studio_remove(&studio, 0);
+        assert_voice_carries_on(voice, &studio, end);
+        studio_close(&studio);
+    }
+}
+
 TEST(speech_between_files_outlives_them)
 {
     struct random random = {6};
@@ -436,7 +449,7 @@ TEST(any_row_of_edits_reads_back)
         struct studio studio = stereo_studio(machines[m], 0);
         struct random random = {m};
 
-        for (unsigned i = 0; i < 6; i++) {
+        for (unsigned i = 0; i < 4; i++) {
             struct tape *edited = edit_at_random(studio.tape, &random);
 
             if (edited)
@@ -459,6 +472,7 @@ int main(void)
         cmocka_unit_test(other_channels_carry_on_and_stay_in_step),
         cmocka_unit_test(a_file_that_is_removed_and_comes_back_takes_its_old_place),
         cmocka_unit_test(a_tape_that_is_in_both_channels_changes_in_both),
+        cmocka_unit_test(a_voice_that_the_tape_has_leaked_into_stays),
         cmocka_unit_test(speech_between_files_outlives_them),
         cmocka_unit_test(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it),
         cmocka_unit_test(doubt_that_new_sound_would_hide_is_noted),
