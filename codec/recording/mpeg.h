@@ -1,6 +1,6 @@
 /*
  * The packets of an MP3 file. libmpg123 guesses the length of one from its first packet, and
- * complains on stderr of whatever is not a packet, so it is shown nothing else.
+ * stumbles over whatever is not a packet, so it is shown nothing else.
  */
 #pragma once
 

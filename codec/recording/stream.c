@@ -1,5 +1,7 @@
 #include "codec/recording/stream.h"
 
+#include "codec/recording/hush.h"
+
 /* A seek in compressed audio costs about as much as decoding this many frames. */
 enum { SKIP_MAX_FRAMES = 8 * STREAM_PIECE_FRAMES };
 
@@ -29,6 +31,13 @@ static bool refuse(struct error *error)
     return FAIL(error, EBADMSG, "cannot read the audio: %.*s", (int)size, cause);
 }
 
+static bool is_mpeg(const struct stream *stream)
+{
+    int coding = stream->info.format & SF_FORMAT_SUBMASK;
+
+    return coding >= SF_FORMAT_MPEG_LAYER_I && coding <= SF_FORMAT_MPEG_LAYER_III;
+}
+
 static bool open_at(struct stream *stream, uint64_t offset, int64_t frame, SF_INFO *found,
                     struct error *error)
 {
@@ -41,7 +50,10 @@ static bool open_at(struct stream *stream, uint64_t offset, int64_t frame, SF_IN
     stream->peephole = (struct peephole){.patchwork = &stream->patchwork, .base = offset};
     *found = stream->raw;
     errno = 0;
+
+    struct hush hush = hush_begin(!stream->info.format || is_mpeg(stream));
     stream->file = peephole_open(&stream->peephole, found);
+    hush_end(hush);
     if (!system_ok(stream, error) || (!stream->file && !refuse(error)))
         return false;
     if (stream->info.channels && found->channels != (int)stream->info.channels)
@@ -145,7 +157,7 @@ static bool approach_by_seeks(struct stream *stream, int64_t frame, struct error
     }
 }
 
-int64_t stream_read(struct stream *stream, int64_t first, void *piece, struct error *error)
+static int64_t read_piece(struct stream *stream, int64_t first, void *piece, struct error *error)
 {
     if (!(stream->mpeg.packets ? approach_by_marks : approach_by_seeks)(stream, first, error))
         return -1;
@@ -153,4 +165,13 @@ int64_t stream_read(struct stream *stream, int64_t first, void *piece, struct er
         if (decode(stream, first, piece, error) < 0)
             return -1;
     return stream->position < 0 ? 0 : decode(stream, stream->info.frames, piece, error);
+}
+
+int64_t stream_read(struct stream *stream, int64_t first, void *piece, struct error *error)
+{
+    struct hush hush = hush_begin(is_mpeg(stream));
+    int64_t count = read_piece(stream, first, piece, error);
+
+    hush_end(hush);
+    return count;
 }

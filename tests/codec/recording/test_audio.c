@@ -283,6 +283,16 @@ TEST(junk_in_an_mp3_is_skipped_and_noted)
     assert_sound_at_the_end(read_with_note(&file, "12 bytes"));
 }
 
+TEST(damaged_packets_of_an_mp3_cost_only_their_own_sound)
+{
+    struct buffer file = make_uneven_mp3();
+
+    for (size_t at = file.size / 20; at < file.size / 4; at++)
+        if (file.data[at] == 0xFF && file.data[at + 1] == 0xFB)
+            memset(file.data + at + 4, 0xEE, 17);
+    assert_sound_at_the_end(read_with_note(&file, NULL));
+}
+
 TEST(what_is_not_audio_is_told_from_damaged_audio)
 {
     assert_refused(audio_file_of(BYTES("")), EMEDIUMTYPE, "not audio");
@@ -332,6 +342,7 @@ int main(void)
         cmocka_unit_test(a_damaged_flac_keeps_what_follows_the_damage_in_its_place),
         cmocka_unit_test(an_mp3_of_varying_rate_is_read_whole_without_its_tag),
         cmocka_unit_test(junk_in_an_mp3_is_skipped_and_noted),
+        cmocka_unit_test(damaged_packets_of_an_mp3_cost_only_their_own_sound),
         cmocka_unit_test(what_is_not_audio_is_told_from_damaged_audio),
         cmocka_unit_test(recordings_past_the_limits_are_refused),
         cmocka_unit_test(beyond_either_end_there_is_silence),
