@@ -21,13 +21,17 @@ static void add(struct patchwork *patchwork, struct patch patch, uint64_t size)
 void patchwork_add_range(struct patchwork *patchwork, uint64_t file_offset, uint64_t size)
 {
     size_t count = patchwork->patches.count;
-    struct patch *last = count > 0 ? &patchwork->patches.items[count - 1] : NULL;
 
-    if (last && last->from_file &&
-        last->file_offset + last->end - patch_start(patchwork, count - 1) == file_offset)
-        last->end += size;
-    else
-        add(patchwork, (struct patch){.from_file = true, .file_offset = file_offset}, size);
+    if (count > 0) {
+        struct patch *last = &patchwork->patches.items[count - 1];
+
+        if (last->from_file &&
+            last->file_offset + last->end - patch_start(patchwork, count - 1) == file_offset) {
+            last->end += size;
+            return;
+        }
+    }
+    add(patchwork, (struct patch){.from_file = true, .file_offset = file_offset}, size);
 }
 
 void patchwork_add_bytes(struct patchwork *patchwork, struct bytes bytes, uint64_t size)

@@ -94,7 +94,8 @@ static bool reopen_bare(struct stream *stream, const struct layout *layout, stru
         .format = SF_FORMAT_RAW | (info->format & SF_FORMAT_SUBMASK) |
                   (big_endian ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE),
     };
-    info->frames = (int64_t)(layout->data_size / sample_size(info->format) / info->channels);
+    info->frames =
+        (int64_t)(layout->data_size / MAX(sample_size(info->format) * info->channels, 1));
     patchwork_free(&stream->patchwork);
     patchwork_add_range(&stream->patchwork, layout->data_offset, layout->data_size);
     return stream_start(stream, &(SF_INFO){0}, error);

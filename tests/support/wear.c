@@ -242,7 +242,7 @@ static void pollute(struct clip *clip, const struct tones *tones, const struct w
     double ebn0_db = wear->ebn0_db != 0 ? wear->ebn0_db : 55;
 
     for (size_t n = (size_t)(wear->clicks * (double)clip->count / CLIP_RATE); n > 0; n--) {
-        size_t at = random_next(random) % clip->count;
+        size_t at = (size_t)(random_unit(random) * (double)clip->count);
         float height = random_between(random, 0, 1) ? CLICK_HEIGHT : -CLICK_HEIGHT;
 
         for (size_t i = at; i < MIN(at + CLICK_FRAMES, clip->count); i++)

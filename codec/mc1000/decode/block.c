@@ -14,9 +14,9 @@
 
 enum {
     VALID_CELLS_MAX = BYTE_CELLS_MAX - 1,
-    DOUBTS_COUNTED_MAX = 3,
-    SLIP_CELLS = 4,
-    NEIGHBOURS = 24
+    DOUBTS_COUNTED_MAX = 3, /* So few doubtful bytes in a row are not miscounted. */
+    SLIP_CELLS = 4,         /* What a clock may gain or lose in finding the signal again. */
+    NEIGHBOURS = 24, /* The bytes to each side, which those in a hole are likely to be like. */
 };
 
 /* A run of tokens none of which is sure. It also ends where the block might: as signal stops. */
@@ -187,17 +187,25 @@ static size_t count_doubts(const struct heard_block *block, size_t size)
 }
 
 /* A header that was misheard must not cost the bytes behind it. */
-static void fit_header(struct heard_block *block, const struct mc1000_header *header)
+static void fit_header(struct heard_block *block)
 {
-    size_t data_size = MIN(MAX(block->bytes.size - header->size, 1) - 1, UINT16_MAX);
-    size_t end = header->start + data_size;
+    struct mc1000_header header;
 
-    for (size_t at = header->size - 2; at < header->size; at++, end >>= 8) {
+    if (!mc1000_header_read(buffer_bytes(&block->bytes), &header)) {
+        mc1000_block_free(block);
+        return;
+    }
+
+    size_t room = block->bytes.size - header.size;
+    if (room == header.data_size || room == header.data_size + 1)
+        return;
+
+    size_t data_size = MIN(MAX(room, 1) - 1, UINT16_MAX), end = header.start + data_size;
+    for (size_t at = header.size - 2; at < header.size; at++, end >>= 8) {
         block->bytes.data[at] = (uint8_t)end;
         block->confidence.data[at] = CONFIDENCE_LOST;
     }
-    block->bytes.size = block->confidence.size =
-        MIN(block->bytes.size, header->size + data_size + 1);
+    block->bytes.size = block->confidence.size = header.size + MIN(room, data_size + 1);
 }
 
 bool mc1000_block_place(const struct passage *passage, struct heard_block *block)
@@ -224,14 +232,18 @@ bool mc1000_block_place(const struct passage *passage, struct heard_block *block
         plan = make_plan(passage, size - !lacks_spare);
     if (header_is_sure || plan.anchored)
         follow_plan(passage, &plan, size, block);
-    else
-        fit_header(block, &header);
-    block->cut = header_is_sure && block->bytes.size < size - 1;
+    if (block->bytes.failed || block->confidence.failed)
+        return false;
+    if (!header_is_sure) {
+        fit_header(block);
+        return true;
+    }
+    block->cut = block->bytes.size < size - 1;
     if (block->cut)
         doubt_last(block);
     block->has_data = header.data_size > 0;
-    block->is_whole = count_doubts(block, size - (header.start == 0)) == 0;
-    return !block->bytes.failed && !block->confidence.failed;
+    block->is_whole = count_doubts(block, size - lacks_spare) == 0;
+    return true;
 }
 
 void mc1000_block_free(struct heard_block *block)

@@ -20,18 +20,17 @@
 
 #define PILOT_SECONDS  1.5 /* A tone so long that drops an octave is no music. */
 #define PILOT_EVIDENCE 0.25
+
+/* How often training is tried, after a leader that may be a note and one that can't. */
+enum { LESSONS_MIN = 5, LESSONS_MAX = 18, LESSONS_ENOUGH = 4 };
+
+/* Combing probes so often, and what it takes for data in the moments of a probe. */
 #define COMB_SECONDS   0.4
 #define BAND_SHARE_MIN 0.5F
 #define POWER_RANGE    2.5F
 #define NOTE_PURITY    0.96F
 
-enum {
-    LESSONS_MIN = 5,
-    LESSONS_MAX = 18,
-    LESSONS_ENOUGH = 4,
-    COMB_MOMENTS = 4,
-    COMB_BACK_PROBES = 3
-};
+enum { COMB_MOMENTS = 4, COMB_BACK_PROBES = 3 };
 
 /* What follow() and comb() work with. */
 struct ear {
@@ -175,8 +174,8 @@ static int64_t comb_at(struct ear *ear, int64_t at, struct span span)
 static void comb(struct track *track, struct span span, struct transcript *transcript)
 {
     double rate = track_rate(track);
-    int64_t stride = (int64_t)(COMB_SECONDS * rate),
-            done = MAX(span.start, heard_up_to(transcript));
+    int64_t stride = (int64_t)(COMB_SECONDS * rate);
+    int64_t done = MAX(span.start, heard_up_to(transcript));
     int64_t last = span.end - (int64_t)(TRAINING_CELLS * rate / MC1000_SHORT_HZ);
     struct ear ear;
 

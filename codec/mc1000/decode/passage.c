@@ -75,13 +75,16 @@ static size_t declared_size(const struct passage *passage)
 static bool add(struct passage *passage, struct token token)
 {
     size_t count = passage->tokens.count;
-    struct token *last = count > 0 ? &passage->tokens.items[count - 1] : NULL;
 
     if (token.kind == TOKEN_BYTE)
         return ARRAY_PUSH(&passage->tokens, token);
     token.kind = TOKEN_OTHER;
-    if (!last || last->kind == TOKEN_BYTE)
-        return (!last && !passage->has_pilot) || ARRAY_PUSH(&passage->tokens, token);
+    if (count == 0 && !passage->has_pilot)
+        return true;
+    if (count == 0 || passage->tokens.items[count - 1].kind == TOKEN_BYTE)
+        return ARRAY_PUSH(&passage->tokens, token);
+
+    struct token *last = &passage->tokens.items[count - 1];
     last->cells += token.cells;
     last->span.end = token.span.end;
     return true;

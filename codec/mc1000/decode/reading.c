@@ -31,15 +31,19 @@ static bool hear(const struct reading *reading, const struct attempt *attempt,
     return ok;
 }
 
+static size_t all_evidence(const struct passage *passage)
+{
+    return mc1000_passage_evidence(passage, INT64_MAX);
+}
+
+/* The better reading is the base, and the other mends it. */
 static bool hear_again(const struct reading *reading, const struct attempt *attempt,
                        struct passage *passage)
 {
     struct passage other = {0};
     bool ok = hear(reading, attempt, &other);
 
-    if (other.has_pilot &&
-        (!passage->has_pilot || mc1000_passage_evidence(&other, INT64_MAX) >
-                                    mc1000_passage_evidence(passage, INT64_MAX))) {
+    if (other.has_pilot && (!passage->has_pilot || all_evidence(&other) > all_evidence(passage))) {
         struct passage worse = *passage;
         *passage = other;
         other = worse;
@@ -56,10 +60,10 @@ static bool hear_best(const struct reading *reading, struct passage *passage,
 
     for (size_t i = 1; ok; i++) {
         ok = !passage->has_pilot || mc1000_block_place(passage, block);
-        if (block->is_whole || i == COUNT_OF(attempts) ||
-            !(reading->is_likely ||
-              (passage->has_pilot &&
-               mc1000_passage_evidence(passage, INT64_MAX) >= FILE_EVIDENCE_MIN)))
+
+        bool is_block = reading->is_likely ||
+                        (passage->has_pilot && all_evidence(passage) >= FILE_EVIDENCE_MIN);
+        if (block->is_whole || !is_block || i == COUNT_OF(attempts))
             break;
         ok = ok && hear_again(reading, &attempts[i], passage);
     }
