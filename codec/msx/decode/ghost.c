@@ -3,7 +3,7 @@
 #include "codec/msx/decode/run.h"
 
 #define TURN_SECONDS 4.0 /* A full reel takes a little over 3. */
-#define GHOST_LEVEL  0.5f
+#define GHOST_LEVEL  0.4f
 
 enum {
     NEIGHBOURS = 16,    /* Runs to each side. */
@@ -28,14 +28,16 @@ static bool quotes(struct bytes ghost, struct bytes source)
     return false;
 }
 
-/* Whether it begins as the other does, as far as it can be read. */
+/* Whether it is the other, as far as it can be read. A leader that drowns it spoils a byte or two.
+ */
 static bool repeats(struct bytes ghost, struct bytes confidence, struct bytes source)
 {
-    size_t size = MIN(ghost.size, SOURCE_SIZE), misses = 0;
+    size_t size = ghost.size == source.size ? ghost.size : ghost.size - MIN(ghost.size / 4, 2);
 
     for (size_t i = 0; i < size; i++)
-        misses += confidence.data[i] >= CONFIDENCE_SURE && ghost.data[i] != bytes_u8(source, i);
-    return 8 * misses <= size;
+        if (confidence.data[i] >= CONFIDENCE_SURE && ghost.data[i] != bytes_u8(source, i))
+            return false;
+    return true;
 }
 
 static bool is_illegible(struct bytes confidence)

@@ -15,7 +15,7 @@
 #define UNLED_SPREAD    0.5f
 #define UNLED_PAUSE_MAX 4.0f
 
-#define RIVAL_FLAW 0.7f
+#define RIVAL_FLAW 0.9f
 
 enum {
     RANGE_END = (LOCK_RANGE_BITS + 1) * LANES, /* A place in the scan. */
@@ -29,10 +29,11 @@ enum {
 };
 
 struct trial {
-    int good;              /* How many bytes were, */
-    int clear;             /* and had every bit, at better than half the odds to be sure, */
-    int tried;             /* of those up to the last good one. */
-    float misfit, opening; /* The means of the good. */
+    int good;      /* How many bytes were, */
+    int clear;     /* and had every bit, at better than half the odds to be sure, */
+    int tried;     /* of those up to the last good one. */
+    float misfit;  /* The mean of the good. */
+    float opening; /* Of the first, as is its value. */
     uint8_t first;
 };
 
@@ -69,13 +70,13 @@ static struct trial rehearse(struct lock *lock, int frames)
             if (!frame_is_good(&frame) || frame.shifted)
                 return trial;
             trial.first = frame.value;
+            trial.opening = frame.opening;
             start = frame.start;
         } else if (!frame_is_good(&frame) || frame.gain < FAINT_GAIN * frame.gains[0]) {
             continue;
         }
         teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
-        trial.opening += (frame.opening - trial.opening) / (float)trial.good;
         trial.clear += frame_odds(&frame) > SURE_LOG_ODDS / 2 && frame.leading == FRAME_BITS;
         trial.tried = i + 1;
     }
@@ -211,7 +212,7 @@ static void weigh_rivals(struct lock *lock, const struct scan *scan, size_t plac
     struct lock other;
 
     while (find_lock(&other, scan, &place, end, after_leader))
-        if (other.flaw < RIVAL_FLAW * lock->flaw ||
+        if ((other.flaw < RIVAL_FLAW * lock->flaw && msx_lock_is_led(&other)) ||
             (!led && endurance(other.receiver) > endurance(lock->receiver) + 1))
             copy_lock(lock, &other);
 }

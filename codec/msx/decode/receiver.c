@@ -28,8 +28,9 @@
 #define MISFIT_ALARM 2.5f
 #define MISFIT_FLOOR 0.02f
 #define SHIFTED_BITS 0.25f
-#define START_LEVEL  0.6f /* Of that expected, for a start bit out of its place. */
 
+/* A start bit out of its place must be this strong, less noise: the edge of a pause gives 0.7. */
+#define START_LEVEL  0.88f
 #define START_MISFIT 0.2f /* Plus so many times the usual. */
 #define START_NOISE  2.5f
 
@@ -275,8 +276,9 @@ INLINED bool is_start(const struct receiver *receiver, const lanes *samples)
 {
     const struct shape *zero = &receiver->shapes->of[1][0];
     float own = lanes_dot(samples, &zero->wave), later = lanes_dot(samples, &zero->later);
+    float noise = sqrtf(WHITE_COLOUR * (receiver->misfit > 0 ? receiver->misfit : MISFIT_FLOOR));
 
-    return own > START_LEVEL * receiver->gain * zero->length &&
+    return own > (START_LEVEL - START_NOISE * noise) * receiver->gain * zero->length &&
            own * own + later * later > (1 - opening_limit(receiver)) * lanes_dot(samples, samples);
 }
 
@@ -374,6 +376,8 @@ void msx_receiver_read(struct receiver *receiver, struct frame *frame)
 
     float slip = (float)(frame->start - receiver->position) / receiver->period - receiver->pause;
     frame->shifted = fabsf(slip) > SHIFTED_BITS;
+    if (frame->shifted && frame->leading == 0)
+        frame->presence = 0;
     if (!frame_is_good(frame)) {
         receiver->position += msx_receiver_pace(receiver);
         return;
