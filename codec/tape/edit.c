@@ -184,8 +184,10 @@ struct tape *edit_restore(const struct tape *tape, size_t index, const struct ta
     size_t lead = lead_of(earlier, was), end = end_of(earlier, was), place;
     bool as_before = find_old_place(tape, index, earlier, lead, &place);
 
-    if (!as_before)
+    if (!as_before) { /* Carrying it brings whatever settings it needs in its new place. */
         place = place_for(tape, index);
+        lead = earlier->files.items[was].first_block;
+    }
     carry(&rewrite, tape, 0, place);
     rewrite.loose = rewrite.loose && !as_before;
     carry(&rewrite, earlier, lead, end);

@@ -76,6 +76,19 @@ TEST(a_baud_chunk_that_ended_the_tape_outlives_a_new_file)
     deck_eject(&deck);
 }
 
+TEST(a_file_restored_from_a_tape_of_its_own_brings_no_needless_baud_chunk)
+{
+    struct deck deck = fast_loader();
+    struct tape *alone = edit_extract(deck.tape, 0, &deck.error);
+
+    assert_ok(alone, &deck.error);
+    assert_true(deck_remove(&deck, 0));
+    assert_true(deck_take(&deck, edit_restore(deck.tape, 0, alone, 0, &deck.notes, &deck.error)));
+    assert_string_equal(deck_ids(&deck), "1 2 3 4 5 6 7 8");
+    tape_release(alone);
+    deck_eject(&deck);
+}
+
 TEST(an_edit_keeps_gaps_tones_and_untouched_records)
 {
     struct deck deck = fast_loader();
@@ -173,6 +186,7 @@ int main(void)
         cmocka_unit_test(a_new_file_gets_a_leader_standard_records_and_the_gaps_of_its_type),
         cmocka_unit_test(a_baud_chunk_comes_and_goes_with_a_new_file),
         cmocka_unit_test(a_baud_chunk_that_ended_the_tape_outlives_a_new_file),
+        cmocka_unit_test(a_file_restored_from_a_tape_of_its_own_brings_no_needless_baud_chunk),
         cmocka_unit_test(an_edit_keeps_gaps_tones_and_untouched_records),
         cmocka_unit_test(a_raw_file_can_be_patched_but_not_made_or_resized),
         cmocka_unit_test(a_file_that_moves_or_stands_alone_keeps_its_speed),
