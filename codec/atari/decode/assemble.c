@@ -19,6 +19,7 @@ struct assembly {
     const struct transcript *pieces;
     struct draft *draft;
     double rate;
+    int64_t end; /* Of what was decoded. */
 
     int64_t covered;  /* The end of the last chunk. */
     bool in_file;     /* It is one that more records may follow. */
@@ -36,6 +37,9 @@ static long milliseconds(const struct assembly *a, double frames)
 
 static void add(struct assembly *a, struct chunk chunk, struct take take, struct bytes confidence)
 {
+    /* The places of lost bytes were only reckoned. */
+    take.start = MIN(MAX(take.start, a->covered), a->end);
+    take.end = MIN(MAX(take.end, take.start), a->end);
     take.lead = MIN(MAX(take.lead, a->covered), take.start);
     chunk_add(a->draft, chunk);
     draft_heard(a->draft, &take, confidence);
@@ -122,7 +126,7 @@ static unsigned choose_baud(const struct assembly *a, const struct heard *record
     double baud = record->measures[RECORD_BAUD];
     double error = BAUD_ERROR_BITS / (double)(FRAME_BITS * MAX(record->size - 1, 1));
     double tolerance =
-        record->measures[PIECE_EXACT] ? MAX(error * baud, 0.6) : (error + BAUD_WANDER) * baud;
+        piece_is(record, PIECE_EXACT) ? MAX(error * baud, 0.6) : (error + BAUD_WANDER) * baud;
 
     if (fabs(baud - a->baud) < tolerance)
         return a->baud;
@@ -215,7 +219,7 @@ void atari_assemble(struct transcript *transcript, struct span span, double rate
                     struct draft *draft)
 {
     struct transcript whole = {0};
-    struct assembly assembly = {&whole, draft, rate, .covered = span.start};
+    struct assembly assembly = {&whole, draft, rate, span.end, .covered = span.start};
 
     stitch_records(transcript, rate, &whole);
     if (whole.blocks.count > 0)

@@ -225,10 +225,12 @@ bool baud_from_frames(struct line *line, double at, double expected, struct cloc
 {
     double period = line_samples(line, 1 / line->baud), step = period / PHASES_PER_BIT;
     int bytes = MIN((int)(TONES_MAX_STRETCH / (FRAME_BITS * period)) - 2, FRAMES_BYTES);
-    float odds[(FRAMES_BYTES + 1) * FRAME_BITS * PHASES_PER_BIT];
+    float odds[(FRAMES_BYTES + 1) * FRAME_BITS * PHASES_PER_BIT] = {0};
     float variance = line_variance(line, period);
     struct guess best = {.merit = 0};
 
+    if (bytes < 2)
+        return false;
     at -= period;
     tones_tune(line->tones, at, at + (bytes + 2) * FRAME_BITS * period, line->speed);
     for (int i = 0; i < (bytes + 1) * FRAME_BITS * PHASES_PER_BIT; i++)

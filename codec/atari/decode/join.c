@@ -89,7 +89,7 @@ static bool is_headless(const struct joining *j)
 {
     struct bytes bytes = buffer_bytes(&j->bytes);
 
-    return j->record.measures[FSK_HEADLESS] &&
+    return piece_is(&j->record, FSK_HEADLESS) &&
            !(bytes_start_with(bytes, SYNC) && bytes_u8(bytes, 2) != RECORD_SYNC);
 }
 
@@ -103,7 +103,7 @@ static bool carries_on(const struct joining *j, size_t index, double lost)
         is_whole(transcript_bytes(j->pieces, index)))
         return false;
     if (!j->record.take.cut && j->last_hole == 0 && !is_headless(j) &&
-        !piece->measures[FSK_HEADLESS])
+        !piece_is(piece, FSK_HEADLESS))
         return false;
     if (size < RECORD_SIZE + MISCOUNT_MAX)
         return true;
@@ -243,7 +243,7 @@ static bool is_bridge(const struct joining *j, size_t index)
 static bool ends_in_pulses(const struct joining *j, size_t last)
 {
     return is_bridge(j, last + 1) &&
-           (j->record.measures[PIECE_EXACT] || record_sums_up(buffer_bytes(&j->bytes)));
+           (piece_is(&j->record, PIECE_EXACT) || record_sums_up(buffer_bytes(&j->bytes)));
 }
 
 /* Whether it comes after the signal has ended, and says nothing new or nothing for sure. */

@@ -154,7 +154,7 @@ static bool began_in_gap(const struct ledger *first, int64_t gap)
     const struct take *opening = &first->whole->blocks.items[0].take;
     int64_t start = first->last.take.start, slack = gap / 16;
 
-    return first->after_last > 0 && (first->unfinished || !first->last.measures[PIECE_EXACT]) &&
+    return first->after_last > 0 && (first->unfinished || !piece_is(&first->last, PIECE_EXACT)) &&
            (double)start < 2 * USUAL_GAP_SECONDS * first->rate &&
            start - opening->start < gap + slack &&
            (start < gap - slack || (double)opening->start > EXACT_SECONDS * first->rate);
@@ -218,7 +218,7 @@ void ledger_close(struct ledger *ledger)
     /* An image may well lack an end record, and what was made from it ends in an orderly way. */
     for (size_t i = ledger->after_last; i < ledger->whole->blocks.count; i++)
         pulses |= ledger->whole->blocks.items[i].kind != PIECE_TONE;
-    if (needs_more(ledger) && !(ledger->last.measures[PIECE_EXACT] &&
+    if (needs_more(ledger) && !(piece_is(&ledger->last, PIECE_EXACT) &&
                                 (pulses || fabs(tone - CLOSING_SECONDS) < EXACT_SECONDS)))
         mark_last_cut(ledger);
 }

@@ -43,6 +43,12 @@ enum {
     PWM_SUMMED,    /* 1 if its last byte is a right checksum. */
 };
 
+/* For the measures that are 1 or 0. */
+static inline bool piece_is(const struct heard *piece, int measure)
+{
+    return piece->measures[measure] != 0;
+}
+
 /* How far a transcript has got, in frames. */
 static inline int64_t pieces_end(const struct transcript *transcript)
 {

@@ -19,6 +19,7 @@ enum {
 };
 
 #define MISFITS_MOST    0.03f
+#define PILOTED_MISFITS 0.18f
 #define PILOT_TOLERANCE 0.09f
 
 struct parse {
@@ -199,7 +200,8 @@ static bool is_convincing(const struct parse *p, const struct code *code)
         return p->pilot > 0 ? code->lively || whole
                             : code->lively && code->count >= SQUARE_BITS_MIN && code->misfits == 0;
     if (p->pilot_pulses >= SURE_PILOT && is_turbo_pilot(p, code))
-        return code->lively ? code->misfits < (p->pilot_pulses >= LONG_PILOT ? 6 : 1) * MISFITS_MOST
+        return code->lively ? code->misfits <
+                                  (p->pilot_pulses >= LONG_PILOT ? PILOTED_MISFITS : MISFITS_MOST)
                             : whole && code->misfits == 0;
     return code->lively && code->count >= BITS_MIN && code->misfits < MISFITS_MOST &&
            code->variance < code->lengths[0] * code->lengths[0] / 100;

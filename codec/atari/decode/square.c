@@ -125,7 +125,7 @@ bool square_read(struct track *track, struct span span, struct burst *burst)
     }
     /* A pulse or two may be the start of mark, or a clipped peak of any sound. */
     if (burst->halves.count < FEW_HALVES && samples_peak(burst->halves.items, burst->halves.count) <
-                                                (r.from_silence ? BRIEF_HALF : HELD_HALF))
+                                                (float)(r.from_silence ? BRIEF_HALF : HELD_HALF))
         burst->halves.count = 0;
     burst->looked_to = llround(r.edge);
     return !r.failed;

@@ -35,7 +35,7 @@ static bool is_debris(const struct stitching *s, const struct heard *piece)
     size_t count = s->whole->blocks.count;
     const struct heard *before = count > 0 ? &s->whole->blocks.items[count - 1] : NULL;
 
-    return piece->measures[FSK_HEADLESS] &&
+    return piece_is(piece, FSK_HEADLESS) &&
            (!before || before->take.cut || before->kind == PIECE_TONE || s->joining.broken ||
             are_apart(s, before->take.end, piece->take.start, REST_SECONDS));
 }
@@ -59,7 +59,7 @@ static void add_pulses(struct stitching *s, size_t index)
     }
     s->train.end = piece->take.end;
     s->train_pulses += pulses;
-    if (s->train_pulses > TRAIN_MAX && !piece->measures[PIECE_EXACT])
+    if (s->train_pulses > TRAIN_MAX && !piece_is(piece, PIECE_EXACT))
         transcript_stray(s->pieces, s->train);
 }
 
@@ -68,9 +68,9 @@ static void add_turbo_block(struct stitching *s, size_t index)
 {
     struct heard block = s->pieces->blocks.items[index];
 
-    if (index + 1 < s->pieces->blocks.count && !block.measures[PWM_SUMMED]) {
+    if (index + 1 < s->pieces->blocks.count && !piece_is(&block, PWM_SUMMED)) {
         const struct heard *next = &s->pieces->blocks.items[index + 1];
-        bool more = block.measures[PIECE_EXACT]
+        bool more = piece_is(&block, PIECE_EXACT)
                         ? next->kind == PIECE_PWMD && next->take.start > block.take.end
                         : next->kind == PIECE_PWMD || next->kind == PIECE_PWML;
 

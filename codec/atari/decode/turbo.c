@@ -131,7 +131,7 @@ static void look_behind(struct track *track, struct transcript *transcript)
     size_t count = transcript->blocks.count;
     struct heard *last = count > 0 ? &transcript->blocks.items[count - 1] : NULL;
 
-    if (last && last->kind == PIECE_PWMD && !last->measures[PWM_SUMMED] &&
+    if (last && last->kind == PIECE_PWMD && !piece_is(last, PWM_SUMMED) &&
         bytes_follow(track, last->take.end, HOLE_SECONDS / 2, last, transcript))
         last->take.cut = true;
 }
