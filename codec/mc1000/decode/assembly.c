@@ -57,14 +57,23 @@ static void add_file(struct transcript *transcript, size_t index, bool is_last, 
     buffer_free(&confidence);
 }
 
+/* The first cell and the last may stick out of the recording. */
+static void confine(struct take *take, struct span span)
+{
+    take->lead = MAX(take->lead, span.start);
+    take->start = MAX(take->start, span.start);
+    take->end = MIN(take->end, span.end);
+}
+
 void mc1000_assemble(struct transcript *transcript, struct span span, double rate,
                      struct draft *draft)
 {
-    const struct heard *blocks = transcript->blocks.items;
+    struct heard *blocks = transcript->blocks.items;
     size_t last_file = 0;
     int64_t stray_end = INT64_MIN;
 
-    (void)span;
+    for (size_t i = 0; i < transcript->blocks.count; i++)
+        confine(&blocks[i].take, span);
     for (size_t i = 0; i < transcript->blocks.count; i++)
         if (blocks[i].kind == HEARD_FILE && !is_echo(transcript, i, rate))
             last_file = i;

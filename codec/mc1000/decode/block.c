@@ -31,7 +31,7 @@ struct gap {
 struct plan {
     size_t end;
     double guess, variance, least, most;
-    size_t vague_gaps;
+    size_t gaps, vague_gaps;
     double excess; /* What is to be shared out. */
     bool anchored; /* Whether its last byte is known to be the block's last. */
 };
@@ -90,6 +90,7 @@ static void plan_on(struct plan *plan, const struct passage *passage)
     plan->least += gap.least + (double)(end - gap.end);
     plan->most += gap.most + (double)(end - gap.end);
     plan->variance += gap.variance;
+    plan->gaps += gap.end > gap.first;
     plan->vague_gaps += gap.is_vague;
     plan->end = end;
 }
@@ -146,18 +147,22 @@ static void fill_gap(struct heard_block *block, const struct token *tokens, cons
         doubt_last(block);
 }
 
-/* A byte's place is sure if it can be counted from the block's start or from its end. */
+/*
+ * A byte's place is sure if it can be counted from the block's start or from its end. When the
+ * count comes out wrong and no gap is to blame, any of them may be.
+ */
 static void follow_plan(const struct passage *passage, const struct plan *plan, size_t size,
                         struct heard_block *block)
 {
     const struct token *tokens = passage->tokens.items;
-    size_t vague_gaps = 0, at = 0;
+    bool blames_all = !plan->anchored || (plan->vague_gaps == 0 && fabs(plan->excess) >= 0.5);
+    size_t culprits = blames_all ? plan->gaps : plan->vague_gaps, passed = 0, at = 0;
     double place = 0;
 
     block->bytes.size = block->confidence.size = 0;
     while (at < plan->end && block->bytes.size < size && !block->bytes.failed) {
         if (token_is_sure(&tokens[at])) {
-            bool is_placed = vague_gaps == 0 || (plan->anchored && vague_gaps == plan->vague_gaps);
+            bool is_placed = passed == 0 || (plan->anchored && passed == culprits);
 
             append(block, &tokens[at++], is_placed ? CONFIDENCE_CERTAIN : TOKEN_UNSURE);
             place++;
@@ -168,7 +173,7 @@ static void follow_plan(const struct passage *passage, const struct plan *plan, 
         place +=
             gap.guess + (plan->variance > 0 ? plan->excess * gap.variance / plan->variance : 0);
         fill_gap(block, tokens, &gap, (size_t)fmax(round(place) - (double)block->bytes.size, 0));
-        vague_gaps += gap.is_vague;
+        passed += blames_all || gap.is_vague;
         at = gap.end;
     }
     block->bytes.size = MIN(block->bytes.size, size);
@@ -228,8 +233,10 @@ bool mc1000_block_place(const struct passage *passage, struct heard_block *block
     bool header_is_sure = count_doubts(block, header.size) == 0;
     bool lacks_spare = header.start == 0;
     plan = make_plan(passage, size - lacks_spare);
-    if (!plan.anchored)
+    if (!plan.anchored) {
         plan = make_plan(passage, size - !lacks_spare);
+        plan.anchored &= plan.gaps == 0 || lacks_spare; /* Or else a gap hid a byte. */
+    }
     if (header_is_sure || plan.anchored)
         follow_plan(passage, &plan, size, block);
     if (block->bytes.failed || block->confidence.failed)
