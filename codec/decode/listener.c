@@ -92,7 +92,8 @@ void listener_follow(struct listener *listener)
 {
     int64_t resume = INT64_MAX;
 
-    for (size_t i = 0; i < listener->attempts.count; i++) {
+    /* The first machine, being the default, is the slowest to give up on a tone. */
+    for (size_t i = listener->attempts.count; i-- > 0;) {
         if (listener->attempts.count == 1 || !listener_is_sure(listener))
             offer(listener, &listener->attempts.items[i]);
         resume = MIN(resume, listener->attempts.items[i].resume);

@@ -1,6 +1,8 @@
 /* One byte as it was heard: a 0, eight bits from the lowest, and two 1s. */
 #pragma once
 
+#include <math.h>
+
 #include "codec/decode/confidence.h"
 #include "codec/msx/decode/shapes.h"
 
@@ -12,17 +14,15 @@ enum { FRAME_BITS = 11, FRAME_STOP_BIT = 9 };
 /* White noise spreads over the five or six ways in which a bit can differ from its shape. */
 #define WHITE_COLOUR 0.18f
 
-/* A bit with this many times the misfit of the quieter ones was hit by something other than hiss.
- */
-#define BURST_MISFIT 7.0f
-
 /* Against the byte before: fainter than this, a byte may be print-through and not the block's. */
 #define FAINT_GAIN 0.45f
 
+#define SHIFTED_BITS 0.25f
+
 struct frame {
     double start;
+    float slip; /* By how many bits it began later than was due. */
     uint8_t value;
-    bool shifted;  /* It didn't begin where it was due. */
     bool burst;    /* A bit was hit. */
     bool disputed; /* Taking that for a click gave another value. */
     int leading;   /* How many bits from the first look like bits at the level expected. */
@@ -61,6 +61,11 @@ static inline bool frame_is_good(const struct frame *frame)
 static inline bool frame_is_plausible(const struct frame *frame)
 {
     return frame->framing > -SURE_LOG_ODDS && frame_is_heard(frame);
+}
+
+static inline bool frame_is_shifted(const struct frame *frame)
+{
+    return fabsf(frame->slip) > SHIFTED_BITS;
 }
 
 static inline float frame_odds(const struct frame *frame)

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "codec/msx/decode/framer.h"
 #include "codec/msx/decode/onset.h"
 
 #define CLEAR_MISFIT 0.2f
@@ -15,7 +16,10 @@
 #define UNLED_SPREAD    0.5f
 #define UNLED_PAUSE_MAX 4.0f
 
-#define RIVAL_FLAW 0.9f
+#define JUMP_BITS  0.7f
+#define JUMP_FLAW  0.1f
+#define RIVAL_FLAW 0.75f
+#define PAUSE_MIN  0.12f /* In bits, for a false start. */
 
 enum {
     RANGE_END = (LOCK_RANGE_BITS + 1) * LANES, /* A place in the scan. */
@@ -31,6 +35,7 @@ enum {
 struct trial {
     int good;      /* How many bytes were, */
     int clear;     /* and had every bit, at better than half the odds to be sure, */
+    int jumps;     /* and were a bit out of step, */
     int tried;     /* of those up to the last good one. */
     float misfit;  /* The mean of the good. */
     float opening; /* Of the first, as is its value. */
@@ -65,9 +70,9 @@ static struct trial rehearse(struct lock *lock, int frames)
     double start = 0;
 
     for (int i = 0; i < frames && i < trial.tried + FAILURES_MAX; i++) {
-        msx_receiver_read(&receiver, &frame);
+        msx_next_frame(&receiver, &frame);
         if (i == 0) {
-            if (!frame_is_good(&frame) || frame.shifted)
+            if (!frame_is_good(&frame) || frame_is_shifted(&frame))
                 return trial;
             trial.first = frame.value;
             trial.opening = frame.opening;
@@ -78,6 +83,7 @@ static struct trial rehearse(struct lock *lock, int frames)
         teach(&frame, &lesson);
         trial.misfit += (frame.misfit - trial.misfit) / (float)++trial.good;
         trial.clear += frame_odds(&frame) > SURE_LOG_ODDS / 2 && frame.leading == FRAME_BITS;
+        trial.jumps += fabsf(frame.slip) > JUMP_BITS;
         trial.tried = i + 1;
     }
     msx_shapes_from_lesson(&lock->shapes, &lesson);
@@ -85,7 +91,6 @@ static struct trial rehearse(struct lock *lock, int frames)
     receiver.position = start - receiver.pause * receiver.period;
     receiver.gain = lock->receiver.gain;
     lock->receiver = receiver;
-    lock->flaw = trial.misfit + trial.opening + MISFIT_FLOOR;
     return trial;
 }
 
@@ -120,7 +125,7 @@ static bool align(struct lock *lock, const struct scan *scan, size_t place, bool
     return best > 0;
 }
 
-bool msx_lock_is_led(const struct lock *lock)
+static bool is_led(const struct lock *lock)
 {
     const struct receiver *receiver = &lock->receiver;
     const struct shape *pair = lock->shapes.of[1];
@@ -141,7 +146,7 @@ static bool convinces(const struct lock *lock, const struct trial *trial, bool a
         return false;
     if (trial->good >= CONVINCING_FRAMES && 4 * trial->good >= 3 * trial->tried)
         return true;
-    if (!after_leader || trial->misfit > CLEAR_MISFIT || !msx_lock_is_led(lock))
+    if (!after_leader || trial->misfit > CLEAR_MISFIT || !is_led(lock))
         return false;
     if (trial->good > 1 || trial->first != UINT8_MAX)
         return true;
@@ -159,7 +164,7 @@ static void step_back(struct receiver *receiver, double earliest)
         struct frame frame;
 
         before.position -= msx_receiver_pace(receiver);
-        msx_receiver_read(&before, &frame);
+        msx_next_frame(&before, &frame);
         if (!frame_is_good(&frame) || frame.leading == 0 || frame.start < earliest ||
             before.position > msx_receiver_due(receiver) + receiver->period / 2)
             return;
@@ -195,26 +200,47 @@ static int endurance(struct receiver receiver)
     int count = 0;
 
     do
-        msx_receiver_read(&receiver, &frame);
-    while (frame_is_good(&frame) && !frame.shifted && ++count < ENDURANCE_MAX);
+        msx_next_frame(&receiver, &frame);
+    while (frame_is_good(&frame) && !frame_is_shifted(&frame) && ++count < ENDURANCE_MAX);
     return count;
 }
 
-/*
- * What came first may be the edge of a pause, and not a start bit. And a byte that repeats, as 1A
- * does in text, can be framed in two ways until another follows.
- */
-static void weigh_rivals(struct lock *lock, const struct scan *scan, size_t place,
-                         bool after_leader)
+/* A byte that repeats, as 1A does in text, can be framed in two ways until another follows. */
+static void settle_framing(struct lock *lock, const struct scan *scan, size_t place)
 {
-    bool led = msx_lock_is_led(lock);
-    size_t end = MIN(place + (led ? 1 : FRAME_STOP_BIT) * LANES, SCAN_PLACES);
+    size_t end = MIN(place + FRAME_STOP_BIT * LANES, SCAN_PLACES);
     struct lock other;
 
-    while (find_lock(&other, scan, &place, end, after_leader))
-        if ((other.flaw < RIVAL_FLAW * lock->flaw && msx_lock_is_led(&other)) ||
-            (!led && endurance(other.receiver) > endurance(lock->receiver) + 1))
+    while (find_lock(&other, scan, &place, end, false))
+        if (endurance(other.receiver) > endurance(lock->receiver) + 1)
             copy_lock(lock, &other);
+}
+
+static float flaw_of(const struct trial *trial)
+{
+    return trial->misfit + trial->opening + MISFIT_FLOOR + (trial->jumps > 0 ? JUMP_FLAW : 0);
+}
+
+/* The last cycle of a leader, stretched by a pause, is much like a 0. The real one fits better. */
+static void pass_false_start(struct lock *lock, const struct scan *scan, size_t place)
+{
+    bool pauses = fabsf(remainderf(lock->receiver.pause, 1)) + lock->receiver.spread > PAUSE_MIN;
+    struct trial own = rehearse(lock, LESSON_FRAMES);
+    struct lock other;
+
+    if (!pauses)
+        return;
+
+    for (size_t at = place; at <= place + ALIGNMENTS; at += ALIGNMENTS) {
+        if (!align(&other, scan, at, true))
+            continue;
+
+        struct trial trial = rehearse(&other, LESSON_FRAMES);
+        if (trial.good >= own.good && flaw_of(&trial) < RIVAL_FLAW * flaw_of(&own)) {
+            copy_lock(lock, &other);
+            own = trial;
+        }
+    }
 }
 
 bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
@@ -228,7 +254,13 @@ bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, fl
         place++;
     if (!find_lock(lock, &scan, &place, RANGE_END, after_leader))
         return false;
-    weigh_rivals(lock, &scan, place, after_leader);
-    step_back(&lock->receiver, earliest);
+    if (is_led(lock)) {
+        pass_false_start(lock, &scan, place);
+        lock->led = true;
+    } else {
+        settle_framing(lock, &scan, place);
+        step_back(&lock->receiver, earliest);
+        lock->led = is_led(lock);
+    }
     return true;
 }

@@ -9,7 +9,7 @@ enum { LOCK_RANGE_BITS = 32 };
 /* Don't copy it: the receiver points to the shapes. */
 struct lock {
     struct shapes shapes;
-    float flaw;               /* How badly the first bytes fit. */
+    bool led; /* A leader runs up to the first byte, so that none can have been missed. */
     struct receiver receiver; /* Before the first byte. */
 };
 
@@ -19,6 +19,3 @@ struct lock {
  */
 bool msx_lock_on(struct lock *lock, struct sampler *sampler, double position, float period,
                  double earliest, bool after_leader);
-
-/* Whether a leader runs up to the first byte, so that none can have been missed. */
-bool msx_lock_is_led(const struct lock *lock);

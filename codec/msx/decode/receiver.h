@@ -3,6 +3,9 @@
 
 #include "codec/msx/decode/frame.h"
 
+/* How much of what one byte shows goes into the usual values. */
+#define HABIT_FOLLOWING 0.0625f
+
 /* A copy reads on by itself, so trying something out costs nothing to undo. */
 struct receiver {
     struct sampler *sampler;
@@ -15,7 +18,7 @@ struct receiver {
     float slip;   /* By how much the last pause missed that. */
     float spread; /* By how much pauses usually do. */
     float jitter; /* The mean square of timing errors at start bits, */
-    float wander; /* and at other 0s. */
+    float wander; /* and at the other bits. */
     float misfit; /* The usual share of a byte's energy that the shapes leave unexplained. */
     float colour; /* The share of that which makes one bit look like the other. */
 };
@@ -24,8 +27,8 @@ struct receiver {
 struct receiver msx_receiver_at(struct sampler *sampler, const struct shapes *shapes,
                                 double position, float period);
 
-/* Reads the next byte. Where there is none, it steps over the time of one and learns nothing. */
-void msx_receiver_read(struct receiver *receiver, struct frame *frame);
+/* Reads a byte that begins `pause` bits after the last, whatever is there. */
+void msx_receive(struct receiver *receiver, float pause, struct frame *frame);
 
 /* Where the next byte should begin. */
 double msx_receiver_due(const struct receiver *receiver);

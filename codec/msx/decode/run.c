@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "codec/msx/block.h"
+#include "codec/msx/decode/framer.h"
 #include "codec/msx/decode/review.h"
 #include "codec/msx/files.h"
 #include "codec/tape/limits.h"
@@ -126,7 +127,7 @@ static bool put_on_trial(struct reading *reading, const struct frame *frame)
         reading->signal = true;
         reading->whole = false;
     }
-    if (frame_is_good(frame) && frame->shifted && (faint || on_trial > 1))
+    if (frame_is_good(frame) && frame_is_shifted(frame) && (faint || on_trial > 1))
         return false;
     reading->streak = frame_is_good(frame) ? reading->streak + 1 : 0;
     if (reading->streak == PROOF_FRAMES || (reading->streak > 0 && on_trial > 1 && !faint))
@@ -145,7 +146,7 @@ static void read_bytes(struct reading *reading)
 
         if (frame == reading->frames)
             review(reading);
-        msx_receiver_read(&reading->receiver, frame);
+        msx_next_frame(&reading->receiver, frame);
         buffer_u8(&reading->bytes, frame->value);
         buffer_u8(&reading->confidence, confidence_of(frame));
         if (frame_is_good(frame) && reading->bytes.size == reading->kept + 1 &&
@@ -188,7 +189,7 @@ void msx_run_read(const struct lock *lock, int64_t lead, struct transcript *tran
     struct take *take = &reading.heard.take;
 
     reading.previous = count > 0 ? transcript_bytes(transcript, count - 1) : BYTES("");
-    reading.heard.kind = msx_lock_is_led(lock) ? RUN_LED : RUN_UNLED;
+    reading.heard.kind = lock->led ? RUN_LED : RUN_UNLED;
     read_bytes(&reading);
     review(&reading);
     finish(&reading, span);
