@@ -13,6 +13,9 @@ struct audio_info {
     bool quick_seek; /* Whether reading a part costs only that part. */
 };
 
+/* The bytes that a sample of libsndfile's `format` takes in a WAV, or 0 if it is compressed. */
+unsigned audio_sample_size(int format);
+
 /*
  * Uses only pread() on `fd`, so each thread can open the same one. Fails with EMEDIUMTYPE for a
  * file that is not audio. What it made good goes to `notes`, a line each.

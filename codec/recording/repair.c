@@ -22,18 +22,10 @@ static bool check_length(const struct audio_info *info, int64_t frames, struct e
                 RECORDING_MAX_HOURS);
 }
 
-/* The bytes that a sample takes, or 0 if it is compressed. */
-static unsigned sample_size(int format)
+/* FLAC gives the width that its samples have once expanded. */
+static bool is_plain(int format)
 {
-    static const uint8_t sizes[] = {
-        [SF_FORMAT_PCM_S8] = 1, [SF_FORMAT_PCM_U8] = 1, [SF_FORMAT_ULAW] = 1,
-        [SF_FORMAT_ALAW] = 1,   [SF_FORMAT_PCM_16] = 2, [SF_FORMAT_PCM_24] = 3,
-        [SF_FORMAT_PCM_32] = 4, [SF_FORMAT_FLOAT] = 4,  [SF_FORMAT_DOUBLE] = 8,
-    };
-
-    if ((format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC)
-        return 0;
-    return bytes_u8((struct bytes){sizes, sizeof sizes}, format & SF_FORMAT_SUBMASK);
+    return audio_sample_size(format) > 0 && (format & SF_FORMAT_TYPEMASK) != SF_FORMAT_FLAC;
 }
 
 static bool identify(struct stream *stream, struct error *error)
@@ -43,7 +35,7 @@ static bool identify(struct stream *stream, struct error *error)
     if (!stream_start(stream, &found, error))
         return false;
     stream->info = (struct audio_info){found.samplerate, found.channels, found.frames, found.format,
-                                       .quick_seek = sample_size(found.format) > 0};
+                                       .quick_seek = is_plain(found.format)};
     if (found.samplerate > RECORDING_MAX_RATE)
         return FAIL(error, EFBIG, "the recording's rate of %d Hz is over the limit of %d Hz",
                     found.samplerate, RECORDING_MAX_RATE);
@@ -95,7 +87,7 @@ static bool reopen_bare(struct stream *stream, const struct layout *layout, stru
                   (big_endian ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE),
     };
     info->frames =
-        (int64_t)(layout->data_size / MAX(sample_size(info->format) * info->channels, 1));
+        (int64_t)(layout->data_size / MAX(audio_sample_size(info->format) * info->channels, 1));
     patchwork_free(&stream->patchwork);
     patchwork_add_range(&stream->patchwork, layout->data_offset, layout->data_size);
     return stream_start(stream, &(SF_INFO){0}, error);

@@ -164,7 +164,7 @@ static bool read_frames(struct reel *reel, int64_t first, size_t count, uint8_t 
 static bool encode(struct reel *reel, const float *samples, size_t count, uint8_t *out,
                    struct error *error)
 {
-    float steps = ldexpf(1, 8 * (int)reel_sample_size(audio_info(reel->audio)->format) - 1);
+    float steps = ldexpf(1, 8 * (int)audio_sample_size(audio_info(reel->audio)->format) - 1);
 
     (void)error;
     for (size_t i = 0; i < count; i++) {

@@ -54,7 +54,7 @@ static bool begin(struct reel *reel, int64_t frames, struct error *error)
     if (!pcm)
         return FAIL_MEMORY(error);
     *pcm = (struct pcm){frames, layout->data_offset, .encoder = {collect, .context = &pcm->bytes}};
-    reel->sample_size = reel_sample_size(info->format);
+    reel->sample_size = audio_sample_size(info->format);
     if (layout->form_size_field.width < sizeof(uint64_t) &&
         moved(reel, layout->file_size) > UINT32_MAX)
         return FAIL(error, EFBIG, "the recording would pass 4 GiB, which its format can't hold");

@@ -2,17 +2,6 @@
 
 #include <sndfile.h>
 
-unsigned reel_sample_size(int format)
-{
-    static const uint8_t sizes[] = {
-        [SF_FORMAT_PCM_S8] = 1, [SF_FORMAT_PCM_U8] = 1, [SF_FORMAT_ULAW] = 1,
-        [SF_FORMAT_ALAW] = 1,   [SF_FORMAT_PCM_16] = 2, [SF_FORMAT_PCM_24] = 3,
-        [SF_FORMAT_PCM_32] = 4, [SF_FORMAT_FLOAT] = 4,  [SF_FORMAT_DOUBLE] = 8,
-    };
-
-    return bytes_u8((struct bytes){sizes, sizeof sizes}, format & SF_FORMAT_SUBMASK);
-}
-
 static const char *name_of(int format)
 {
     SF_FORMAT_INFO info = {.format = format};
@@ -23,7 +12,7 @@ static const char *name_of(int format)
 static bool choose_kind(struct reel *reel, struct error *error)
 {
     const struct audio_info *info = audio_info(reel->audio);
-    unsigned sample_size = reel_sample_size(info->format);
+    unsigned sample_size = audio_sample_size(info->format);
 
     if (sample_size == 0)
         return FAIL(error, EROFS, "its samples are %s, which can't be rewritten without loss",

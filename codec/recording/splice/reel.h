@@ -43,6 +43,3 @@ extern const struct reel_kind pcm_reel, flac_reel;
 /* Refuses a recording that can't be rewritten without loss. It is to be closed even then. */
 bool reel_open(struct reel *reel, int from, int to, struct error *error);
 void reel_close(struct reel *reel);
-
-/* The bytes that a sample of libsndfile's `format` takes in a WAV, or 0 if it is compressed. */
-unsigned reel_sample_size(int format);
