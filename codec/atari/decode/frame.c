@@ -17,37 +17,43 @@ struct bits {
     float amplitude[FRAME_BITS][TONE_COUNT];
     float level[FRAME_BITS]; /* Of the stronger tone, as of mark. */
     float rest[FRAME_BITS];  /* The power in the other filter, less what leaks into it. */
-    float complex turn[TONE_COUNT];
+    union pair turn;         /* Of the phase, from the first half of each bit to the second. */
 };
 
+/* Which tone a bit has can't be foretold, so both are worked on and nothing branches. */
 static void hear(const struct line *line, const struct clock *clock, struct bits *bits)
 {
+    static const union pair only[TONE_COUNT] = {{{1, 1, 0, 0}}, {{0, 0, 1, 1}}};
     const struct tones *tones = line->tones;
     double period = clock->period, angle = tones->shift * period;
-    float complex step = turn_by(angle);
-    float leak = (float)(sin(angle / 2) / (angle / 2));
+    float complex half_step = turn_by(angle / 2), step = half_step * half_step;
+    float leak = cimagf(half_step) / (float)(angle / 2), unleak = 1 / (1 - leak * leak);
     float complex twist = leak * tones_twist(tones, clock->start + period / 2);
-    union pair start = tones_integral(tones, clock->start);
+    union pair leaks = {.tone = {conjf(twist), twist}}, steps = {.tone = {conjf(step), step}};
+    union pair start = tones_integral(tones, clock->start), turn = {{0}};
+    float untilt = 1 / line->tilt, rate = (float)(1 / period);
 
-    bits->turn[SPACE] = bits->turn[MARK] = 0;
-    for (int i = 0; i < FRAME_BITS; i++, twist *= step) {
+    for (int i = 0; i < FRAME_BITS; i++) {
         union pair middle = tones_integral(tones, clock->start + (i + 0.5) * period);
         union pair end = tones_integral(tones, clock->start + (i + 1) * period);
-        union pair whole = pair_slope(start, end, period);
-        float space = amplitude_of(whole.tone[SPACE]), mark = amplitude_of(whole.tone[MARK]);
-        int tone = mark * line->tilt > space;
-        union pair early = pair_slope(start, middle, period / 2);
-        union pair late = pair_slope(middle, end, period / 2);
-        float complex leaked = whole.tone[tone] * (tone == MARK ? twist : conjf(twist));
+        union pair early = {(middle.parts - start.parts) * rate};
+        union pair late = {(end.parts - middle.parts) * rate}, whole = {early.parts + late.parts};
+        union pair powers = pair_powers(whole), leaked = pair_product(whole, leaks);
+        union pair other = {__builtin_shufflevector(whole.parts, whole.parts, 2, 3, 0, 1)};
+        union pair rests = pair_powers((union pair){other.parts - leaked.parts});
+        float space = sqrtf(crealf(powers.tone[SPACE])), mark = sqrtf(crealf(powers.tone[MARK]));
+        int tone = mark > space * untilt;
 
         bits->tone[i] = tone;
         bits->amplitude[i][SPACE] = space;
         bits->amplitude[i][MARK] = mark;
-        bits->level[i] = MAX(mark, space / line->tilt);
-        bits->rest[i] = power_of(whole.tone[!tone] - leaked) / (1 - leak * leak);
-        bits->turn[tone] += late.tone[tone] * conjf(early.tone[tone]);
+        bits->level[i] = MAX(mark, space * untilt);
+        bits->rest[i] = rests.parts[2 * tone] * unleak;
+        turn.parts += pair_product(late, pair_conjugate(early)).parts * only[tone].parts;
+        leaks = pair_product(leaks, steps);
         start = end;
     }
+    bits->turn.parts = 4 * turn.parts; /* The halves' means are twice their sums over a period. */
 }
 
 /* The mean of five values around one, or of the nearest five. */
@@ -84,10 +90,10 @@ static void decide(const struct line *line, const struct bits *bits, struct fram
         frame->level += own / FRAME_BITS;
         frame->clarity += fabsf(frame->odds[i]) / FRAME_BITS;
         rest += bits->rest[i];
-        if (i > 0 && bits->tone[i] != bits->tone[i - 1]) {
-            sums[bits->tone[i]] += own;
-            sums[!bits->tone[i]] += before;
-        }
+
+        float changes = (float)(bits->tone[i] != bits->tone[MAX(i - 1, 0)]);
+        sums[bits->tone[i]] += changes * own;
+        sums[!bits->tone[i]] += changes * before;
     }
     frame->filled = MIN(bits->level[START_BIT], bits->level[STOP_BIT]) > frame->level / 8;
     frame->tilt = sums[MARK] > 0 ? sums[SPACE] / sums[MARK] : 1;
@@ -107,15 +113,27 @@ static void measure_speed(const struct line *line, const struct bits *bits, doub
 
     for (int tone = 0; tone < TONE_COUNT; tone++) {
         double radians = 2 * M_PI * hz[tone] * half / line->tones->rate;
-        double weight = amplitude_of(bits->turn[tone]) * radians * radians;
+        double weight = amplitude_of(bits->turn.tone[tone]) * radians * radians;
 
-        sum += weight * cargf(bits->turn[tone]) / radians;
+        sum += weight * cargf(bits->turn.tone[tone]) / radians;
         weights += weight;
     }
 
     double variance = (MAX(line->noise, frame->noise) / half + line_least_variance(line)) / weights;
     frame->speed = tuned + sum / weights;
     frame->speed_variance = variance * (frame->clarity < 4 ? 100 : 1) + 1e-6;
+}
+
+/* The bits that begin with a change of tone. */
+static int list_edges(const struct bits *bits, int edges[FRAME_BITS + 1])
+{
+    int count = 0;
+
+    for (int i = 0, before = MARK; i < FRAME_BITS; before = bits->tone[i++]) {
+        edges[count] = i;
+        count += bits->tone[i] != before;
+    }
+    return count;
 }
 
 /* A Kalman filter on the start and the period, with an edge for each measurement. */
@@ -131,10 +149,11 @@ static struct clock fit_clock(const struct line *line, const struct bits *bits,
     double floor = cell * cell * EDGE_FLOOR * EDGE_FLOOR + shake * prior->period * prior->period;
     float noise = line_variance(line, cell) / (11 * MIN(line->tilt, 1));
 
+    int edges[FRAME_BITS + 1], count = list_edges(bits, edges);
+
     frame->jitter = 0;
-    for (int i = 0; i < FRAME_BITS; i++) {
-        if (bits->tone[i] == (i > 0 ? bits->tone[i - 1] : MARK))
-            continue;
+    for (int k = 0; k < count; k++) {
+        int i = edges[k];
 
         float level = MIN(bits->level[i], bits->level[MAX(i - 1, 0)]) + 1e-12f;
         double offset = line_edge_offset(line, used->start + i * used->period, bits->tone[i]);

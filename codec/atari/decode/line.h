@@ -75,7 +75,7 @@ static inline float line_edge_offset(const struct line *line, double at, int to_
     double cell = line_cell(line);
     float contrast = line_contrast(line, tones_mean(line->tones, at - cell / 2, cell));
 
-    return (to_tone == MARK ? -0.35f : 0.35f) * (float)cell * contrast;
+    return (float)(SPACE + MARK - 2 * to_tone) * 0.35f * (float)cell * contrast;
 }
 
 /* Takes in a measure of the speed, made over `samples`. */

@@ -87,7 +87,8 @@ static bool sync_follows(const struct reading *reading, double at)
     struct line line = *reading->line;
     struct clock clock;
 
-    return baud_from_sync(&line, at, at, &clock) > SYNC_MATCH;
+    return edges_next_space(&line, at - line_cell(&line), at + line_cell(&line), &clock.start) &&
+           baud_from_sync(&line, at, at, &clock) > SYNC_MATCH;
 }
 
 /* Reads the byte again from the next edge, and says whether that fits far better. */

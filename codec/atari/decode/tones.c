@@ -1,10 +1,10 @@
 #include "codec/atari/decode/tones.h"
 
 enum {
-    LOWEST_RATE = 7000, /* Leaves nearly 5 samples for a bit at 1500 baud. */
-    PASS_HZ = 1500,
-    STOP_HZ = 4200,
-    READ_AHEAD = 512,
+    LOWEST_RATE = 6200, /* Leaves over 4 samples for a bit at 1500 baud. */
+    PASS_HZ = 1100,
+    STOP_HZ = 4450,
+    READ_AHEAD = 1024,
     KEEP_BEHIND = 256,
 };
 
@@ -64,21 +64,6 @@ static size_t hold(struct tones *tones, int64_t first, size_t count)
     return at;
 }
 
-/* Both tones times i. */
-static inline union pair quarter_turn(union pair of)
-{
-    union pair signs = {{-1, 1, -1, 1}};
-
-    return (union pair){__builtin_shufflevector(of.parts, of.parts, 1, 0, 3, 2) * signs.parts};
-}
-
-static inline union pair product(union pair a, union pair b)
-{
-    return (union pair){a.parts * __builtin_shufflevector(b.parts, b.parts, 0, 0, 2, 2) +
-                        quarter_turn(a).parts *
-                            __builtin_shufflevector(b.parts, b.parts, 1, 1, 3, 3)};
-}
-
 void tones_tune(struct tones *tones, double from, double to, double speed)
 {
     int64_t first = (int64_t)floor(from);
@@ -88,18 +73,18 @@ void tones_tune(struct tones *tones, double from, double to, double speed)
     double per_hz = 2 * M_PI / tones->rate;
     union pair turn = {.tone = {turn_by((tones->centre_hz - speed * SPACE_HZ) * per_hz),
                                 turn_by((tones->centre_hz - speed * MARK_HZ) * per_hz)}};
-    union pair twice = product(turn, turn);
+    union pair twice = pair_product(turn, turn);
     union pair even = {.tone = {1, 1}}, odd = turn, sum = {{0}};
 
     /* Two oscillators take turns, since each step of one must wait for the step before. */
     tones->sums[0] = sum;
     for (size_t i = 0; i < count; i += 2) {
-        sum.parts += even.parts * real[i] + quarter_turn(even).parts * imaginary[i];
+        sum.parts += even.parts * real[i] + pair_quarter_turn(even).parts * imaginary[i];
         tones->sums[i + 1] = sum;
-        sum.parts += odd.parts * real[i + 1] + quarter_turn(odd).parts * imaginary[i + 1];
+        sum.parts += odd.parts * real[i + 1] + pair_quarter_turn(odd).parts * imaginary[i + 1];
         tones->sums[i + 2] = sum;
-        even = product(even, twice);
-        odd = product(odd, twice);
+        even = pair_product(even, twice);
+        odd = pair_product(odd, twice);
     }
     tones->sums[count + 1] = sum;
     tones->origin = (double)first - 0.5;

@@ -60,6 +60,35 @@ static inline union pair pair_slope(union pair from, union pair to, double width
     return (union pair){(to.parts - from.parts) * (float)(1 / width)};
 }
 
+/* Both tones times i. */
+static inline union pair pair_quarter_turn(union pair of)
+{
+    union pair signs = {{-1, 1, -1, 1}};
+
+    return (union pair){__builtin_shufflevector(of.parts, of.parts, 1, 0, 3, 2) * signs.parts};
+}
+
+static inline union pair pair_product(union pair a, union pair b)
+{
+    return (union pair){a.parts * __builtin_shufflevector(b.parts, b.parts, 0, 0, 2, 2) +
+                        pair_quarter_turn(a).parts *
+                            __builtin_shufflevector(b.parts, b.parts, 1, 1, 3, 3)};
+}
+
+static inline union pair pair_conjugate(union pair of)
+{
+    union pair signs = {{1, -1, 1, -1}};
+
+    return (union pair){of.parts * signs.parts};
+}
+
+/* Each tone's power, in both of its parts. */
+static inline union pair pair_powers(union pair of)
+{
+    of.parts *= of.parts;
+    return (union pair){of.parts + __builtin_shufflevector(of.parts, of.parts, 1, 0, 3, 2)};
+}
+
 static inline union pair tones_mean(const struct tones *tones, double from, double width)
 {
     return pair_slope(tones_integral(tones, from), tones_integral(tones, from + width), width);
