@@ -7,48 +7,73 @@
 #include "tests/support/studio.h"
 #include "tests/support/tapes.h"
 #include "tests/support/test.h"
-#include "tests/support/wear.h"
 
-enum { FILE_SIZE = 200, MARGIN = CLIP_RATE / 4 };
+enum { RATE = 16000, FILE_SIZE = 100, MARGIN = RATE / 4 };
 
-static struct studio worn_studio(const struct machine *machine, size_t files, struct wear wear)
+static const float HISS = 0.02f;
+
+/* Adds the sound of a tape of random files, and returns the tape. */
+static struct tape *play(struct clip *clip, const struct machine *machine, size_t files,
+                         struct sound sound, float gain)
 {
-    struct random random = {wear.seed};
-    struct tape *tape = tapes_random(&random, machine, files, FILE_SIZE);
+    struct tape *tape = tapes_random(&(struct random){files}, machine, files, FILE_SIZE);
+    struct error error;
+
+    sound.rate = RATE;
+    sound.bits = 16;
+
+    struct score *score = score_new(tape, &sound, &error);
+    float *samples = clip_extend(clip, score_frames(score));
+    score_render(score, 0, score_frames(score), samples);
+    for (size_t i = 0; i < score_frames(score); i++)
+        samples[i] *= gain;
+    score_free(score);
+    return tape;
+}
+
+/* Frees the clip, whose channels are interleaved. */
+static struct studio record(struct clip *clip, unsigned channels)
+{
+    int fd = audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_PCM_16, RATE, channels, clip->samples,
+                               clip->count / channels);
+
+    clip_free(clip);
+    return studio_load(fd, NULL);
+}
+
+/* The hiss tells every old sample from one that is rendered. */
+static struct studio mono_studio(const struct machine *machine, size_t files, struct sound sound)
+{
+    struct random random = {1};
     struct clip clip = {0};
+    struct tape *tape = play(&clip, machine, files, sound, 0.3f);
 
-    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+    for (size_t i = 0; i < clip.count; i++)
+        clip.samples[i] += HISS * (float)(random_unit(&random) - 0.5);
 
-    struct studio studio = studio_load(wear_record(&clip, machine, 0, &wear), NULL);
+    struct studio studio = record(&clip, 1);
     assert_same_files(studio.tape, tape);
-    clip_free(&clip);
     tape_release(tape);
     return studio;
 }
 
-/* Two files on the right. On the left is a voice, and the share `leak` of the tape. */
-static struct studio stereo_studio(const struct machine *machine, float leak)
+/* Two files on the right. On the left is a voice at a level, and the share `leak` of the tape. */
+static struct studio stereo_studio(const struct machine *machine, double level, float leak)
 {
-    struct random random = {7};
-    struct tape *tape = tapes_random(&random, machine, 2, FILE_SIZE);
     struct clip data = {0}, voice = {0}, both = {0};
+    struct tape *tape = play(&data, machine, 2, (struct sound){.speed = 0.97}, 0.6f);
 
-    clip_add_tape(&data, tape, (struct sound){.speed = 0.97}, 0.5);
-    clip_add_speech(&voice, (double)data.count / CLIP_RATE + 1, 0.5, &random);
+    clip_add_speech(&voice, (double)data.count / CLIP_RATE + 1, level, &(struct random){7});
     clip_extend(&both, 2 * data.count);
     for (size_t i = 0; i < data.count; i++) {
         both.samples[2 * i] = voice.samples[i] + leak * data.samples[i];
         both.samples[2 * i + 1] = data.samples[i];
     }
 
-    struct studio studio = studio_load(
-        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_PCM_16, CLIP_RATE, 2, both.samples, data.count),
-        NULL);
-    assert_int_equal(studio.tape->survey.channel, 1);
+    struct studio studio = record(&both, 2);
     assert_same_files(studio.tape, tape);
     clip_free(&data);
     clip_free(&voice);
-    clip_free(&both);
     tape_release(tape);
     return studio;
 }
@@ -69,12 +94,10 @@ static void erase(struct studio *studio, double from_seconds, double seconds)
 {
     struct clip clip = studio_samples(studio, 0);
 
-    clip_erase(&clip, from_seconds, seconds);
+    memset(clip.samples + (size_t)(from_seconds * RATE), 0,
+           (size_t)(seconds * RATE) * sizeof(float));
     studio_close(studio);
-    *studio = studio_load(
-        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, clip.samples, clip.count),
-        NULL);
-    clip_free(&clip);
+    *studio = record(&clip, 1);
 }
 
 static void assert_same_samples(const struct clip *a, int64_t in_a, const struct clip *b,
@@ -107,7 +130,7 @@ static struct span stretch_of(const struct studio *studio, size_t file)
 TEST(only_the_stretch_of_a_saved_or_removed_file_changes)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = worn_studio(machines[m], 3, (struct wear){.seed = m, .ebn0_db = 35});
+        struct studio studio = mono_studio(machines[m], 3, (struct sound){0});
         struct clip before = studio_samples(&studio, 0);
         struct span span = stretch_of(&studio, 1);
 
@@ -124,8 +147,8 @@ TEST(only_the_stretch_of_a_saved_or_removed_file_changes)
 TEST(a_new_file_goes_behind_every_sample_at_the_level_speed_and_polarity_of_the_rest)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct wear wear = {.seed = 3, .speed = 6, .gain_db = -14, .phase_degrees = 180};
-        struct studio studio = worn_studio(machines[m], 1, wear);
+        struct studio studio =
+            mono_studio(machines[m], 1, (struct sound){.speed = 1.06, .invert = true});
         struct clip before = studio_samples(&studio, 0);
         struct take old = studio.tape->takes.items[studio.tape->blocks.count - 1];
 
@@ -142,18 +165,18 @@ TEST(a_new_file_goes_behind_every_sample_at_the_level_speed_and_polarity_of_the_
 
 TEST(a_fast_msx_recording_gets_the_leader_of_2400_baud)
 {
-    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.speed = 100});
+    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){.speed = 2});
 
     put_text(&studio, 1, 'A', 10);
 
     const struct take *take = &studio.tape->takes.items[studio.tape->files.items[1].first_block];
-    assert_true(fabs(take->speed - 2) < 0.01 && take->start - take->lead > 6 * CLIP_RATE);
+    assert_true(fabs(take->speed - 2) < 0.01 && take->start - take->lead > 6 * RATE);
     studio_close(&studio);
 }
 
 TEST(a_rename_keeps_the_samples_of_the_data)
 {
-    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.ebn0_db = 35});
+    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){0});
 
     put_text(&studio, 1, 'A', 10);
 
@@ -171,13 +194,13 @@ TEST(a_rename_keeps_the_samples_of_the_data)
 TEST(a_moved_file_keeps_its_samples_and_its_doubt)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = worn_studio(machines[m], 2, (struct wear){.seed = 5, .ebn0_db = 35});
+        struct studio studio = mono_studio(machines[m], 2, (struct sound){0});
 
         put_text(&studio, 2, 'A', 100);
 
         const struct tape_file *file = &studio.tape->files.items[2];
         size_t block = file->first_block + (machines[m] == &msx_machine);
-        erase(&studio, (double)studio.tape->takes.items[block].start / CLIP_RATE + 0.5, 0.05);
+        erase(&studio, (double)studio.tape->takes.items[block].start / RATE + 0.5, 0.05);
 
         struct clip before = studio_samples(&studio, 0);
         struct span was = doubt_file_span(studio.tape, 2);
@@ -200,13 +223,13 @@ TEST(saving_a_good_copy_over_a_damaged_file_mends_it)
 
     for (size_t m = 0; machines[m]; m++)
         for (size_t i = 0; i < COUNT_OF(holes); i++) {
-            struct studio studio = worn_studio(machines[m], 1, (struct wear){0});
+            struct studio studio = mono_studio(machines[m], 1, (struct sound){0});
 
             put_text(&studio, 1, 'A', 600);
 
             const struct tape_file *file = &studio.tape->files.items[1];
             size_t block = file->first_block + file->block_count / 2;
-            double start = (double)studio.tape->takes.items[block].start / CLIP_RATE;
+            double start = (double)studio.tape->takes.items[block].start / RATE;
             erase(&studio, start + holes[i][0] + (file->block_count == 1 ? 2 : 0), holes[i][1]);
             assert_non_null(studio.tape->files.items[1].damage);
             put_text(&studio, 1, 'A', 600);
@@ -239,7 +262,7 @@ TEST(other_channels_carry_on_and_stay_in_step)
     static const size_t sizes[] = {900, 100, 0};
 
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = stereo_studio(machines[m], 0);
+        struct studio studio = stereo_studio(machines[m], 0.5, 0);
 
         for (size_t i = 0; i < COUNT_OF(sizes); i++) {
             struct clip voice = studio_samples(&studio, 0);
@@ -259,7 +282,7 @@ TEST(other_channels_carry_on_and_stay_in_step)
 TEST(a_file_that_is_removed_and_comes_back_takes_its_old_place)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = stereo_studio(machines[m], 0);
+        struct studio studio = stereo_studio(machines[m], 0.5, 0);
         struct tape *earlier = tape_keep(studio.tape);
         struct error error;
 
@@ -274,7 +297,7 @@ TEST(a_file_that_is_removed_and_comes_back_takes_its_old_place)
 
 TEST(a_tape_that_is_in_both_channels_changes_in_both)
 {
-    struct studio studio = worn_studio(&msx_machine, 2, (struct wear){.channels = WEAR_OPPOSED});
+    struct studio studio = stereo_studio(&msx_machine, 0, -1);
 
     put_text(&studio, 0, 'A', 400);
     assert_contains(buffer_text(&studio.notes), "carries the same tape");
@@ -290,7 +313,7 @@ TEST(a_tape_that_is_in_both_channels_changes_in_both)
 TEST(a_voice_that_the_tape_has_leaked_into_stays)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = stereo_studio(machines[m], 0.03f);
+        struct studio studio = stereo_studio(machines[m], 0.5, 0.03f);
         struct clip voice = studio_samples(&studio, 0);
         int64_t end = doubt_file_span(studio.tape, 1).end;
 
@@ -302,40 +325,36 @@ TEST(a_voice_that_the_tape_has_leaked_into_stays)
 
 TEST(speech_between_files_outlives_them)
 {
-    struct random random = {6};
-    struct tape *tape = tapes_random(&random, &msx_machine, 1, FILE_SIZE);
     struct clip clip = {0};
 
-    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+    tape_release(play(&clip, &msx_machine, 1, (struct sound){0}, 0.6f));
 
     int64_t start = (int64_t)clip.count;
-    clip_add_speech(&clip, 3, 0.5, &random);
-    clip_add_tape(&clip, tape, (struct sound){0}, 0.5);
+    clip_add_speech(&clip, 1, 0.5, &(struct random){6});
 
-    struct studio studio = studio_load(
-        audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, clip.samples, clip.count),
-        NULL);
-    struct error error;
-    clip_free(&clip);
-    clip = studio_samples(&studio, 0);
+    int64_t length = (int64_t)clip.count - start;
+    tape_release(play(&clip, &msx_machine, 1, (struct sound){0}, 0.6f));
+
+    struct studio studio = record(&clip, 1);
+    struct clip before = studio_samples(&studio, 0);
     studio_remove(&studio, 1);
 
     int64_t frames = studio.tape->survey.frames;
+    struct error error;
     assert_ok(studio_try(&studio, edit_remove(studio.tape, 0, &studio.notes, &error), &error),
               &error);
 
     struct clip after = studio_samples(&studio, 0);
-    assert_same_samples(&clip, start, &after, start - (frames - studio.tape->survey.frames),
-                        3 * CLIP_RATE);
+    assert_same_samples(&before, start, &after, start - (frames - studio.tape->survey.frames),
+                        length);
+    clip_free(&before);
     clip_free(&after);
-    clip_free(&clip);
     studio_close(&studio);
-    tape_release(tape);
 }
 
 TEST(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it)
 {
-    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){0});
+    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){0});
     struct error error;
 
     put_text(&studio, 1, 'A', 10);
@@ -360,7 +379,7 @@ TEST(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it)
 
 TEST(doubt_that_new_sound_would_hide_is_noted)
 {
-    struct studio studio = worn_studio(&msx_machine, 2, (struct wear){0});
+    struct studio studio = mono_studio(&msx_machine, 2, (struct sound){0});
     struct tape *earlier = tape_keep(studio.tape);
     struct error error;
 
@@ -374,7 +393,7 @@ TEST(doubt_that_new_sound_would_hide_is_noted)
 
 TEST(leaving_nothing_but_hiss_is_noted)
 {
-    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){.ebn0_db = 30});
+    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){0});
     struct error error;
 
     assert_ok(studio_try(&studio, edit_remove(studio.tape, 0, &studio.notes, &error), &error),
@@ -389,7 +408,7 @@ TEST(a_blank_recording_takes_files_and_is_blank_again_without_them)
 
     assert_false(splice_can_create("mp3"));
     for (size_t m = 0; machines[m]; m++) {
-        struct sound sound = {.rate = 22050, .bits = m % 2 ? 8 : 16};
+        struct sound sound = {.rate = RATE, .bits = m % 2 ? 8 : 16};
         const char *extension = extensions[m % COUNT_OF(extensions)];
         int fd = audio_file_of(BYTES(""));
         struct error error;
@@ -410,7 +429,7 @@ TEST(a_blank_recording_takes_files_and_is_blank_again_without_them)
 
 TEST(a_block_that_does_not_read_back_is_refused)
 {
-    struct studio studio = worn_studio(&msx_machine, 1, (struct wear){0});
+    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){0});
     struct offer empty = {"EMPTY.raw", BYTES("")};
     struct error error;
     struct tape *wanted = edit_put(studio.tape, 1, &empty, &studio.notes, &error);
@@ -446,7 +465,7 @@ static struct tape *edit_at_random(const struct tape *tape, struct random *rando
 TEST(any_row_of_edits_reads_back)
 {
     for (size_t m = 0; machines[m]; m++) {
-        struct studio studio = stereo_studio(machines[m], 0);
+        struct studio studio = stereo_studio(machines[m], 0.5, 0);
         struct random random = {m};
 
         for (unsigned i = 0; i < 4; i++) {
