@@ -52,6 +52,13 @@ bool transcript_ok(const struct transcript *transcript, struct error *error)
     return !transcript->error.code;
 }
 
+int64_t transcript_end(const struct transcript *transcript)
+{
+    size_t count = transcript->blocks.count;
+
+    return count > 0 ? transcript->blocks.items[count - 1].take.end : 0;
+}
+
 struct bytes transcript_bytes(const struct transcript *transcript, size_t block)
 {
     const struct heard *heard = &transcript->blocks.items[block];

@@ -37,6 +37,9 @@ void transcript_fail(struct transcript *transcript);
 
 bool transcript_ok(const struct transcript *transcript, struct error *error);
 
+/* The frame after the last block, or 0. A run of signal is read to its end, wherever that is. */
+int64_t transcript_end(const struct transcript *transcript);
+
 struct bytes transcript_bytes(const struct transcript *transcript, size_t block);
 struct bytes transcript_confidence(const struct transcript *transcript, size_t block);
 

@@ -236,11 +236,11 @@ static void add_leader(struct assembly *assembly, size_t index)
     int64_t next = last ? assembly->span.end : run_at(assembly, index + 1)->take.lead;
     bool gap = seconds(assembly, take->end, next) >= EMPTY_GAP_SECONDS;
 
-    if (!has_kin(assembly, index) || (!last && !gap))
+    if (!has_kin(assembly, index) || (!last && !gap && !take->cut))
         return;
     close_block(assembly);
     if (gap && !take->cut && seconds(assembly, take->lead, take->end) <= EMPTY_SECONDS_MAX &&
-        !msx_header_type(last_block(assembly)))
+        !msx_header_type(last_block(assembly)) && declared_size(assembly) == 0)
         add_block(assembly, take, BYTES(""), BYTES(""));
     else
         transcript_stray(assembly->transcript, (struct span){take->lead, take->end});

@@ -31,9 +31,7 @@ enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64, TRIES_MAX = 4 };
 
 static int64_t heard_up_to(const struct transcript *transcript, int64_t at_least)
 {
-    size_t count = transcript->blocks.count;
-
-    return count > 0 ? MAX(transcript->blocks.items[count - 1].take.end, at_least) : at_least;
+    return MAX(transcript_end(transcript), at_least);
 }
 
 static bool can_be_bit(const struct track *track, double period)
@@ -139,9 +137,9 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 
         spectrum_take(spectrum, at);
         struct tone tone = spectrum_peak(spectrum, BAUD_MIN, 2 * BAUD_MAX);
-        for (size_t i = 0; tone.purity >= COMB_PURITY_MIN && tone.purity <= COMB_PURITY_MAX &&
-                           i < COUNT_OF(cycles_a_bit);
-             i++)
+        if (tone.purity < COMB_PURITY_MIN || tone.purity > COMB_PURITY_MAX)
+            continue;
+        for (size_t i = 0; i < COUNT_OF(cycles_a_bit); i++)
             if (pick_up(track, at, cycles_a_bit[i] * rate / tone.hz, earliest, transcript))
                 break;
     }
@@ -153,8 +151,8 @@ static int64_t add_leader(struct walk *walk, int64_t start, struct transcript *t
 {
     struct track *track = walk->sampler.track;
     int64_t limit = track_span(track).end, end = MIN((int64_t)walk->tone_end, limit);
-    struct stretch after =
-        msx_tones_measure(&walk->sampler, walk->position, walk->period, COMB_BITS);
+    struct stretch after = msx_tones_measure(
+        &walk->sampler, walk->tone_end + WALK_BITS * walk->period, walk->period, COMB_BITS);
     struct heard heard = {
         .kind = RUN_EMPTY,
         .take = {.lead = start,
@@ -162,7 +160,8 @@ static int64_t add_leader(struct walk *walk, int64_t start, struct transcript *t
                  .end = end,
                  .level = sqrtf(walk->tones[HIGH] * 2 / LANES),
                  .speed = (float)(track_rate(track) / walk->period / STANDARD_BAUD),
-                 .cut = after.energy > FAINT_GAIN * walk->tones[HIGH]}};
+                 .cut = after.energy > FAINT_GAIN * walk->tones[HIGH] &&
+                        !msx_tones_are_leader(&after)}};
 
     transcript_add(transcript, &heard, BYTES(""), BYTES(""));
     return end;

@@ -8,8 +8,15 @@
 #define MISFIT_ALARM 2.5f
 #define MISFIT_FLOOR 0.02f
 
-/* A start bit out of its place must be this strong, less noise: the edge of a pause gives 0.7. */
-#define START_LEVEL  0.88f
+/*
+ * The edge of a pause passes for a start bit of 0.7 times the level. So a weak one gives way to one
+ * that is clearly stronger, and comes soon enough after it.
+ */
+#define WEAK_START        0.6f
+#define STRONG_START      0.92f /* Less noise. */
+#define FALSE_START_RATIO 1.2f
+#define FALSE_START_BITS  1.75f
+
 #define START_MISFIT 0.2f /* Plus so many times the usual. */
 #define START_NOISE  2.5f
 
@@ -27,41 +34,50 @@ INLINED float opening_limit(const struct receiver *receiver)
                                 : HEARD_MISFIT;
 }
 
-INLINED bool is_start(const struct receiver *receiver, const lanes *samples)
+/* How strong a start bit these samples are, against the level expected; 0 if they are none. */
+INLINED float start_level(const struct receiver *receiver, const lanes *samples)
 {
     const struct shape *zero = &receiver->shapes->of[1][0];
     float own = lanes_dot(samples, &zero->wave), later = lanes_dot(samples, &zero->later);
-    float noise = sqrtf(WHITE_COLOUR * (receiver->misfit > 0 ? receiver->misfit : MISFIT_FLOOR));
+    bool fits =
+        own * own + later * later > (1 - opening_limit(receiver)) * lanes_dot(samples, samples);
 
-    return own > (START_LEVEL - START_NOISE * noise) * receiver->gain * zero->length &&
-           own * own + later * later > (1 - opening_limit(receiver)) * lanes_dot(samples, samples);
+    return fits ? own / (receiver->gain * zero->length) : 0;
 }
 
 /* How many bits after the last byte the first start bit begins, if under `limit`. */
 VECTORISED static bool find_start(const struct receiver *receiver, float limit, float *pause)
 {
-    const struct shape *zero = &receiver->shapes->of[1][0];
-    float samples[(SEARCH_BITS + 3) * LANES], last[2] = {0};
+    const lanes *zero = &receiver->shapes->of[1][0].wave;
+    float samples[(SEARCH_BITS + 3) * LANES], last[2] = {0}, found = 0;
+    float noise = sqrtf(WHITE_COLOUR * (receiver->misfit > 0 ? receiver->misfit : MISFIT_FLOOR));
+    float strong = STRONG_START - START_NOISE * noise,
+          end = (MIN(limit, SEARCH_BITS) + EARLY_BITS) * LANES;
     double from = receiver->position - EARLY_BITS * receiver->period;
 
     sampler_take(receiver->sampler, from, receiver->period, &LANES_AT(samples));
-    for (size_t i = 0; (float)i < (MIN(limit, SEARCH_BITS) + EARLY_BITS) * LANES; i++) {
+    for (size_t i = 0; (float)i < end; i++) {
         if (i % LANES == 0)
             sampler_take(receiver->sampler, from + ((double)i / LANES + 1) * receiver->period,
                          receiver->period, &LANES_AT(samples + i + LANES));
 
-        float now = lanes_dot(&LANES_AT(samples + i), &zero->wave), peak = last[1];
-        if (i > 1 && peak >= last[0] && peak > now &&
-            is_start(receiver, &LANES_AT(samples + i - 1))) {
+        float now = lanes_dot(&LANES_AT(samples + i), zero), peak = last[1];
+        bool is_peak = i > 1 && peak >= last[0] && peak > now;
+        float level = is_peak ? start_level(receiver, &LANES_AT(samples + i - 1)) : 0;
+
+        if (level > MAX(WEAK_START, found * FALSE_START_RATIO)) {
             float between = (now - last[0]) / (2 * ((peak - now) + (peak - last[0])));
 
             *pause = ((float)i - 1 + between) / LANES - EARLY_BITS;
-            return true;
+            if (level > strong || found > 0)
+                return true;
+            found = level;
+            end = MIN((float)i + FALSE_START_BITS * LANES, (SEARCH_BITS + 1) * LANES);
         }
         last[0] = peak;
         last[1] = now;
     }
-    return false;
+    return found > 0;
 }
 
 /* One odd pause is an accident; two alike are the tape's habit. */

@@ -16,10 +16,13 @@
 #define UNLED_SPREAD    0.5f
 #define UNLED_PAUSE_MAX 4.0f
 
-#define JUMP_BITS  0.7f
-#define JUMP_FLAW  0.1f
+/* A false start needs a pause of so many bits, and gives way to a rival with less of a flaw. */
+#define PAUSE_MIN  0.12f
 #define RIVAL_FLAW 0.75f
-#define PAUSE_MIN  0.12f /* In bits, for a false start. */
+
+/* It shows, too, when a later byte has to jump to get back in step. */
+#define JUMP_BITS 0.7f
+#define JUMP_FLAW 0.1f
 
 enum {
     RANGE_END = (LOCK_RANGE_BITS + 1) * LANES, /* A place in the scan. */
@@ -224,13 +227,11 @@ static float flaw_of(const struct trial *trial)
 /* The last cycle of a leader, stretched by a pause, is much like a 0. The real one fits better. */
 static void pass_false_start(struct lock *lock, const struct scan *scan, size_t place)
 {
-    bool pauses = fabsf(remainderf(lock->receiver.pause, 1)) + lock->receiver.spread > PAUSE_MIN;
     struct trial own = rehearse(lock, LESSON_FRAMES);
     struct lock other;
 
-    if (!pauses)
+    if (fabsf(remainderf(lock->receiver.pause, 1)) + lock->receiver.spread < PAUSE_MIN)
         return;
-
     for (size_t at = place; at <= place + ALIGNMENTS; at += ALIGNMENTS) {
         if (!align(&other, scan, at, true))
             continue;

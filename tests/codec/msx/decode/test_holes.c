@@ -105,6 +105,26 @@ TEST(text_that_lost_its_first_bytes_keeps_its_places)
     discard(&cassette, tape);
 }
 
+TEST(a_block_of_text_that_is_wiped_out_damages_its_file)
+{
+    struct cassette cassette = {0};
+    struct buffer text = {0};
+
+    tapes_pattern(&text, MSX_ASCII_BLOCK_SIZE);
+    add_block(&cassette, ASCII_HEADER);
+    add_block(&cassette, buffer_bytes(&text));
+    msx_signal_add(&cassette.clip, cassette.style, 1.6, BYTES(""));
+    add_silence(&cassette, 3);
+    text.data[100] = 0x1a;
+    add_block(&cassette, buffer_bytes(&text));
+
+    struct tape *tape = hear(&cassette, (struct wear){0});
+    assert_int_equal(tape->files.count, 1);
+    assert_non_null(tape->files.items[0].damage);
+    buffer_free(&text);
+    discard(&cassette, tape);
+}
+
 TEST(a_hole_in_a_leader_is_no_damage)
 {
     struct cassette cassette = {0};
@@ -165,6 +185,7 @@ int main(void)
         cmocka_unit_test(a_declared_size_puts_right_the_length_of_a_long_hole),
         cmocka_unit_test(a_header_is_mended_from_its_other_type_bytes),
         cmocka_unit_test(text_that_lost_its_first_bytes_keeps_its_places),
+        cmocka_unit_test(a_block_of_text_that_is_wiped_out_damages_its_file),
         cmocka_unit_test(a_hole_in_a_leader_is_no_damage),
         cmocka_unit_test(a_recording_that_starts_or_ends_in_mid_block_keeps_what_it_has),
         cmocka_unit_test(a_leader_with_nothing_readable_after_it_is_a_stray),
