@@ -12,7 +12,7 @@
 /*
  * Before a static function: compiles it for AVX2 as well, and chooses when the program loads,
  * which is too early for TSan. Neither version fuses or reorders sums, so both give the same bits.
- * What it calls gains only if INLINED.
+ * What it calls gains only if INLINED. For clang 14 its name must be unique in the program.
  */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__)
 #define VECTORISED __attribute__((target_clones("avx2", "default")))

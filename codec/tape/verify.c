@@ -64,12 +64,16 @@ static bool verify_machine(const struct tape *before, const struct tape *after,
 {
     const struct machine *machine = before->machine, *seen = cas_detect(tape_cas(after), false);
 
-    if (seen == machine || after->cas.size == 0 ||
-        (before->cas.size > 0 && cas_detect(tape_cas(before), false) != machine))
+    if (after->cas.size == 0)
+        return true;
+    if (after->files.count == 0 && (seen != machine || !cas_is_readable(after)))
+        return FAIL(error, EBADMSG,
+                    "only bytes of no file would be left, and the image would never mount again");
+    if (seen == machine || (before->cas.size > 0 && cas_detect(tape_cas(before), false) != machine))
         return true;
     if (seen)
         return FAIL(error, EBADMSG, "the image would be taken for a tape of the %s", seen->title);
-    buffer_printf(notes, "the image is no longer recognised as a tape of the %s\n", machine->title);
+    buffer_printf(notes, "from now on the image may need -o machine=%s\n", machine->name);
     return true;
 }
 

@@ -132,7 +132,7 @@ TEST(a_file_comes_back_even_to_an_image_that_looks_like_another_machines)
     buffer_free(&cas);
 }
 
-TEST(leaving_only_bytes_of_no_file_is_noted)
+TEST(leaving_an_image_that_would_not_mount_is_refused)
 {
     struct buffer cas = {0};
 
@@ -140,10 +140,7 @@ TEST(leaving_only_bytes_of_no_file_is_noted)
     tapes_msx_block(&cas, BYTES("raw"));
 
     struct deck deck = deck_load(&msx_machine, &cas);
-    assert_true(deck_remove(&deck, 0));
-    assert_noted(&deck, "no longer recognised");
-    assert_null(cas_read(&msx_machine, tape_cas(deck.tape), &deck.error));
-    assert_contains(deck.error.text, "not a tape of the MSX");
+    assert_refused(&deck, deck_remove(&deck, 0), EBADMSG, "would never mount again");
     deck_eject(&deck);
 }
 
@@ -159,7 +156,7 @@ int main(void)
         cmocka_unit_test(an_image_may_not_come_to_look_like_another_machines),
         cmocka_unit_test(a_removal_may_not_make_an_image_look_like_another_machines),
         cmocka_unit_test(a_file_comes_back_even_to_an_image_that_looks_like_another_machines),
-        cmocka_unit_test(leaving_only_bytes_of_no_file_is_noted),
+        cmocka_unit_test(leaving_an_image_that_would_not_mount_is_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
