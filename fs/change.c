@@ -56,7 +56,7 @@ bool change_remove(struct mount *mount, struct item *item, struct error *error)
     edition_release(mount->before_removal);
     mount->before_removal = before;
     if (is_file)
-        roster_settle(&mount->files, volume_tape(&mount->volume));
+        roster_settle(mount, &mount->files);
     return true;
 }
 
@@ -67,7 +67,7 @@ bool change_name(struct mount *mount, struct item *item, const char *name, struc
 
     if (!apply(mount, item, tape, &notes, error))
         return false;
-    roster_settle(&mount->files, volume_tape(&mount->volume));
+    roster_settle(mount, &mount->files);
     return true;
 }
 
@@ -82,7 +82,7 @@ bool change_place(struct mount *mount, struct item *item, size_t index, struct e
     if (!apply(mount, item, tape, &notes, error))
         return false;
     item_move(item, index);
-    roster_settle(&mount->files, volume_tape(&mount->volume));
+    roster_settle(mount, &mount->files);
     mount_touch(mount);
     return true;
 }

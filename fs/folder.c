@@ -2,6 +2,13 @@
 
 #include "fs/mount.h"
 
+void browse_free(struct browse *browse)
+{
+    LIST_REMOVE(browse, all);
+    buffer_free(&browse->lines);
+    free(browse);
+}
+
 struct entry *folder_find(const struct folder *folder, const char *name)
 {
     return index_find(&folder->entries, name);

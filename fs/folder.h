@@ -5,6 +5,7 @@
 #include "fs/view.h"
 
 #include <limits.h>
+#include <sys/queue.h>
 
 enum { PATH_SIZE = 2 * NAME_MAX };
 
@@ -32,6 +33,14 @@ struct entry {
     bool hidden;
     bool is_alias; /* The user's own name for a view, which has its usual one too. */
 };
+
+/* A folder that is open, with its lines as the kernel takes them. */
+struct browse {
+    LIST_ENTRY(browse) all;
+    struct buffer lines;
+};
+
+void browse_free(struct browse *browse);
 
 /* Finds hidden entries too. */
 struct entry *folder_find(const struct folder *folder, const char *name);

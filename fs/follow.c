@@ -240,7 +240,7 @@ bool roster_follow(struct mount *mount, struct roster *roster, struct error *err
         free(matching.found);
         if (!ok)
             return false;
-        roster_settle(roster, tape);
+        roster_settle(mount, roster);
     }
     forget_oldest(mount, roster);
     return true;

@@ -13,15 +13,14 @@ enum { EXIT_CLEAN = 0, EXIT_DAMAGED = 4, EXIT_UNREADABLE = 8, EXIT_USAGE = 16, G
 
 static int help(void)
 {
-    puts(USAGE
-         "\n"
-         "List the files on a tape image or recording, and any damage. Changes nothing.\n\n"
-         "  -o machine=NAME  override detection\n"
-         "  -o channel=N     read this channel of a recording, from 1\n"
-         "  -a, -n, -p, -y   ignored, for fsck(8)\n"
-         "  -h, --help       show this help\n"
-         "  -V, --version    show the version\n\n"
-         "Exits 0 if clean, 4 if damaged, 8 if unreadable, 16 on wrong usage.");
+    puts(USAGE "\n"
+               "List the files on a tape image or recording, and any damage. Changes nothing.\n\n"
+               "  -o machine=NAME  override detection\n"
+               "  -o channel=N     read this channel of a recording, from 1\n"
+               "  -a, -n, -p, -y   ignored, for fsck(8)\n"
+               "  -h, --help       show this help\n"
+               "  -V, --version    show the version\n\n"
+               "Exits 0 if clean, 4 if damaged, 8 if unreadable, 16 on wrong usage.");
     return EXIT_CLEAN;
 }
 

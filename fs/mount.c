@@ -88,6 +88,8 @@ void mount_close(struct mount *mount)
 {
     while (!LIST_EMPTY(&mount->nodes))
         node_free(mount, LIST_FIRST(&mount->nodes));
+    while (!LIST_EMPTY(&mount->browses))
+        browse_free(LIST_FIRST(&mount->browses));
     roster_free(&mount->files);
     roster_free(&mount->blocks);
     for (size_t i = 0; i < FOLDER_COUNT; i++)
@@ -107,12 +109,10 @@ static bool spread(struct mount *mount, const struct view *view, struct error *e
         if (!item->present)
             continue;
 
-        struct entry *entry = item_entry(item, view);
-        bool wanted = has_view(mount, view, item);
-        if (wanted && !entry && !add_view(mount, view, item, error))
+        if (!has_view(mount, view, item))
+            item_drop_views(mount, item, view);
+        else if (!item_entry(item, view) && !add_view(mount, view, item, error))
             return false;
-        if (!wanted && entry && !entry_is_being_written(entry))
-            entry_drop(mount, entry);
     }
     return true;
 }

@@ -21,6 +21,7 @@ struct mount {
     bool behind; /* The rosters and folders have yet to follow a change. */
 
     LIST_HEAD(, node) nodes;
+    LIST_HEAD(, browse) browses; /* An unmount may overtake their release. */
     uint64_t last_inode;
     size_t scratch_count, scratch_size;
     struct buffer room; /* For audio on its way to a reader. */

@@ -52,12 +52,17 @@ static void take_name(struct mount *mount, struct node *node, struct entry *targ
 {
     struct entry *source = node->entry;
 
-    if (node->backup_of)
+    /* What it stood for is still on the tape, and mustn't be left with no name that shows. */
+    if (node->backup_of) {
+        node->backup_of->hidden = false;
         entry_drop_backup(node->backup_of);
+    }
     node_attach(mount, node, target);
     writing_restart(mount, node, stored);
     if (source)
         names_take_back(mount, source);
+    if (stored && !node->writing) /* An empty text makes no block. */
+        names_abandon(mount, target);
 }
 
 /* The file stays where it is on the tape, and takes over the names that were made for another. */

@@ -19,8 +19,9 @@ void roster_free(struct roster *roster)
     tape_release(roster->tape);
 }
 
-void roster_settle(struct roster *roster, struct tape *tape)
+void roster_settle(const struct mount *mount, struct roster *roster)
 {
+    struct tape *tape = volume_tape(&mount->volume);
     size_t index = 0;
     struct item *item;
 
@@ -32,8 +33,13 @@ void roster_settle(struct roster *roster, struct tape *tape)
         if (!item->present)
             continue;
 
-        bool is_file = roster->view->scope == SCOPE_FILE;
-        item->id = tape->blocks.items[is_file ? tape->files.items[index].first_block : index].id;
+        const struct tape_file *file =
+            roster->view->scope == SCOPE_FILE ? &tape->files.items[index] : NULL;
+        item->id = tape->blocks.items[file ? file->first_block : index].id;
+        if (file && file->size != item->size) {
+            item->size = file->size;
+            item->changed = mount->changed;
+        }
         index++;
     }
 }
@@ -109,13 +115,18 @@ void item_arrive(struct item *item)
     item->remains = NULL;
 }
 
-void item_leave(struct mount *mount, struct item *item)
+void item_drop_views(struct mount *mount, struct item *item, const struct view *view)
 {
     for (struct entry *entry = item->home->sibling, *next; entry; entry = next) {
         next = entry->sibling;
-        if (!entry_is_being_written(entry))
+        if ((!view || entry->view == view) && !entry_is_being_written(entry))
             entry_drop(mount, entry);
     }
+}
+
+void item_leave(struct mount *mount, struct item *item)
+{
+    item_drop_views(mount, item, NULL);
     if (!entry_is_being_written(item->home))
         entry_hide(mount, item->home);
     entry_drop_backup(item->home);

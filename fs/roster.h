@@ -14,6 +14,7 @@ struct item {
     struct entry *home; /* Its own name. Those of its other views follow as siblings. */
     size_t index;       /* On the tape; for one that is absent, where it would go. */
     uint32_t id;        /* Of its first block, when it was last on the tape. */
+    size_t size;        /* A file's. Padding may change it when another file comes to follow. */
     bool present;
     bool matched; /* For roster_follow() alone. */
     struct timespec changed;
@@ -36,8 +37,8 @@ void roster_free(struct roster *roster);
 /* Matches the items to the current tape by the ids of their blocks, and names the new ones. */
 bool roster_follow(struct mount *mount, struct roster *roster, struct error *error);
 
-/* Takes the items, as the caller has arranged them, to be the files of `tape`. */
-void roster_settle(struct roster *roster, struct tape *tape);
+/* Takes the items, as the caller has arranged them, to be those of the current tape. */
+void roster_settle(const struct mount *mount, struct roster *roster);
 
 /* Drops the items whose blocks were made after `tape`, but for `spared`: those ids are free again.
  */
@@ -54,6 +55,9 @@ void item_drop(struct mount *mount, struct item *item);
 
 /* It is on the tape now. Its home shows, unless that has been renamed to a scratch name. */
 void item_arrive(struct item *item);
+
+/* Drops its entries for a view, or for NULL all but its home, unless they are being written to. */
+void item_drop_views(struct mount *mount, struct item *item, const struct view *view);
 
 /* It has left the tape. Its entries go or hide, but for those that someone is writing to. */
 void item_leave(struct mount *mount, struct item *item);

@@ -97,7 +97,7 @@ static void settle_file(struct mount *mount, const struct save *save, struct ite
             item_move(item, SIZE_MAX);
         item_arrive(item);
     }
-    roster_settle(&mount->files, volume_tape(&mount->volume));
+    roster_settle(mount, &mount->files);
 }
 
 /* Stores a tape that was made from the basis. */

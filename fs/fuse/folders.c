@@ -45,21 +45,26 @@ static bool make_list(struct request *request, struct buffer *list)
 
 static void on_opendir(fuse_req_t id, fuse_ino_t inode, struct fuse_file_info *file)
 {
-    struct buffer *list = calloc(1, sizeof *list);
+    struct mount *mount = fuse_req_userdata(id);
+    struct browse *browse = calloc(1, sizeof *browse);
 
     (void)inode;
-    file->fh = (uintptr_t)list;
-    if (!list)
+    if (!browse) {
         fuse_reply_err(id, ENOMEM);
-    else if (fuse_reply_open(id, file) != 0)
-        free(list);
+        return;
+    }
+    LIST_INSERT_HEAD(&mount->browses, browse, all);
+    file->fh = (uintptr_t)browse;
+    if (fuse_reply_open(id, file) != 0)
+        browse_free(browse);
 }
 
 /* The kernel drops a last line that is cut, and asks for it again. */
 static void on_readdir(fuse_req_t id, fuse_ino_t inode, size_t size, off_t offset,
                        struct fuse_file_info *file)
 {
-    struct buffer *list = address_in(file->fh);
+    struct browse *browse = address_in(file->fh);
+    struct buffer *list = &browse->lines;
     struct request request;
 
     if (!request_begin(&request, id, inode) ||
@@ -74,11 +79,8 @@ static void on_readdir(fuse_req_t id, fuse_ino_t inode, size_t size, off_t offse
 
 static void on_releasedir(fuse_req_t id, fuse_ino_t inode, struct fuse_file_info *file)
 {
-    struct buffer *list = address_in(file->fh);
-
     (void)inode;
-    buffer_free(list);
-    free(list);
+    browse_free(address_in(file->fh));
     fuse_reply_err(id, 0);
 }
 
