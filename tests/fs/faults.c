@@ -25,7 +25,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum kind { NOTHING, ALLOCATION, SYSTEM_CALL, CLOCK };
+enum kind { NOTHING, ALLOCATION, SYSTEM_CALL, CLOCK, NEVER };
 enum { NAME_SIZE = 20, KILL = 0 };
 
 /* As in support/faults.py. */
@@ -61,6 +61,15 @@ static bool is_hit(enum kind kind, const char *name)
     return true;
 }
 
+/* It leaves some of its allocations unchecked, which casfs can do nothing about. */
+static bool is_in_libsndfile(const void *code)
+{
+    Dl_info place;
+
+    return control && control->kind == ALLOCATION && dladdr(code, &place) &&
+           strstr(place.dli_fname, "libsndfile");
+}
+
 /* NOLINTBEGIN(bugprone-*,readability-inconsistent-declaration-parameter-name): libc's own names. */
 
 #define PASS_ON(kind, failure, name, arguments)                                                    \
@@ -72,7 +81,8 @@ static bool is_hit(enum kind kind, const char *name)
 #define ALLOCATOR(name, parameters, arguments)                                                     \
     void *name parameters                                                                          \
     {                                                                                              \
-        PASS_ON(ALLOCATION, NULL, name, arguments);                                                \
+        enum kind kind = is_in_libsndfile(__builtin_return_address(0)) ? NEVER : ALLOCATION;       \
+        PASS_ON(kind, NULL, name, arguments);                                                      \
     }
 
 #define CALL(type, name, parameters, arguments)                                                    \

@@ -351,3 +351,17 @@ def test_numbered_lines_without_cr_are_stored_with_a_warning(mount):
     (m / "A.asc").write_bytes(b"10 END\n")
     assert "A.asc: warning" in m.log() and "CR LF" in m.log()
     assert m.files()["A.asc"] == b"10 END\n"
+
+
+def test_a_raw_block_shows_its_padding_once_another_follows(mount):
+    m = mount(msx_tape([b"odd"]))
+    assert m.files() == {"001.raw": b"odd"}
+    (m / "A.asc").write_bytes(b"a")
+    assert (m / "001.raw").stat().st_size == 8 and "padded" in m.log()
+    assert m.files() == m.remount().files()
+
+
+def test_a_file_shows_again_when_its_scratch_copy_is_saved_as_a_view(mount):
+    m = mount(ABC)
+    run("sh", "-ec", "mv A.asc x.tmp; mv x.tmp text/B.asc.txt", cwd=m.dir)
+    assert m.files() == {"A.asc": b"a", "B.asc": b"a", "C.asc": b"c"}

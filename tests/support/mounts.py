@@ -127,7 +127,7 @@ class Mount:
 
     def check_exit(self):
         status, output = self.finish()
-        assert re.fullmatch(self.says, output, re.DOTALL), f"casfs said: {output!r}"
+        assert re.fullmatch(self.says, output, re.DOTALL), f"casfs said:\n{output}"
         assert status == 0
 
     def unmount(self):
