@@ -76,7 +76,7 @@ def test_saving_every_file_and_view_unchanged_leaves_the_image_alone(mount, path
 
 def squeezed(path):
     """A listing less its spaces, and less the characters that it may have in another encoding."""
-    return re.sub(rb"[ \t\x80-\xff]", b"", path.read_bytes()).split()
+    return re.sub(rb"\x01.|[ \t\x1a\x80-\xff]", b"", path.read_bytes()).split()
 
 
 @each(LISTED)

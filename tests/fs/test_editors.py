@@ -5,10 +5,9 @@ import re
 
 import pytest
 from mounts import run
-from savers import EXIT, SAVERS, emacs_command, nano_command, vim_command
+from savers import EXIT, SAVERS, emacs_command, in_nano, vim_command
 from tapes import as_cas
 from targets import FALLIBLE, TARGETS, named
-from terminals import Terminal
 
 
 def listing(m, target):
@@ -84,8 +83,7 @@ def test_a_good_save_follows_a_refused_one(mount, need, tmp_path, target, saver)
 
 
 def browse_with_nano(path):
-    with Terminal(*nano_command(path)) as screen:
-        screen.expect(b"Read ")
+    with in_nano(path) as screen:
         screen.type(EXIT)
         assert screen.finish()[0] == 0
 

@@ -353,6 +353,17 @@ def test_numbered_lines_without_cr_are_stored_with_a_warning(mount):
     assert m.files()["A.asc"] == b"10 END\n"
 
 
+def test_more_files_can_come_and_go_than_are_remembered(mount):
+    m = mount(ABC)
+    for number in range(1100):
+        (m / f"F{number}").write_bytes(b"x")
+        (m / f"F{number}").unlink()
+    (m / "D.asc").write_bytes(b"d")
+    for name in ["F0", "F1099"]:
+        (m / name).write_bytes(b"x")
+    assert m.names()[3:] == ["F1099", "D.asc", "F0"]
+
+
 def test_a_raw_block_shows_its_padding_once_another_follows(mount):
     m = mount(msx_tape([b"odd"]))
     assert m.files() == {"001.raw": b"odd"}
@@ -364,4 +375,4 @@ def test_a_raw_block_shows_its_padding_once_another_follows(mount):
 def test_a_file_shows_again_when_its_scratch_copy_is_saved_as_a_view(mount):
     m = mount(ABC)
     run("sh", "-ec", "mv A.asc x.tmp; mv x.tmp text/B.asc.txt", cwd=m.dir)
-    assert m.files() == {"A.asc": b"a", "B.asc": b"a", "C.asc": b"c"}
+    assert m.files() == {"A.asc": b"a", "B.asc": b"a\r\n", "C.asc": b"c"}

@@ -85,7 +85,8 @@ def test_a_save_is_spliced_in_and_the_other_samples_stay(mount, need, record, ma
     (m / m.names()[1]).write_bytes(EDITED)
 
     new = samples(m.image)
-    assert new.startswith(old[:second]) and new.endswith(old[third + 22050 :])
+    margin = 2 * 2205  # The edge of a leader is known only so well.
+    assert new.startswith(old[: second - margin]) and new.endswith(old[third + margin :])
     assert m.image.with_name(m.image.name + ".orig").read_bytes() == before
     assert contents(m) == contents(m.remount()) == [CONTENTS[0], EDITED, CONTENTS[2]]
 

@@ -1,6 +1,7 @@
 """Runs the programs in $BUILD, and keeps watch over their mounts."""
 
 import contextlib
+import errno
 import functools
 import os
 import re
@@ -132,7 +133,11 @@ class Mount:
 
     def unmount(self):
         """Returns once the daemon has ended, and fails unless it ended well."""
-        done = run("fusermount3", "-u", self.dir, check=False)
+        deadline = time.monotonic() + PATIENCE_S / 10
+        while True:  # A program's children may hold a file a moment longer than it does.
+            done = run("fusermount3", "-u", self.dir, check=False)
+            if os.strerror(errno.EBUSY) not in done.stderr or time.monotonic() > deadline:
+                break
         assert done.returncode == 0, f"{done.stderr} {self.kill()}"
         self.check_exit()
 

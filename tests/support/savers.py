@@ -1,11 +1,12 @@
 """The ways in which real programs save a file. Each gives whether the program said it worked."""
 
+import contextlib
 import os
 import time
 from dataclasses import dataclass
 from typing import Callable
 
-from mounts import run
+from mounts import run, wait_until
 from terminals import Terminal
 
 
@@ -54,13 +55,17 @@ def emacs(path, old, new, _):
 REPLACE, SAVE, EXIT, SUSPEND, VERBATIM = "\x1c", "\x13", "\x18", "\x1a", "\x1bv"
 
 
-def nano_command(path):
-    return ["nano", "--ignorercfiles", "--locking", "--noconvert", "--nonewlines", path]
+@contextlib.contextmanager
+def in_nano(path):
+    flags = ["--ignorercfiles", "--locking", "--noconvert", "--nonewlines", "--nohelp"]
+    with Terminal("nano", *flags, path) as screen:
+        screen.expect(b" line")
+        wait_until(screen.is_raw, "nano takes control keys")
+        yield screen
 
 
 def nano(path, old, new, _):
-    with Terminal(*nano_command(path)) as screen:
-        screen.expect(b"Read ")
+    with in_nano(path) as screen:
         screen.type(f"{REPLACE}{old}\r{new.replace(SUSPEND, VERBATIM + SUSPEND)}\ra{SAVE}")
         saved = screen.expect(b"Wrote", b"Error") == b"Wrote"
         screen.type(EXIT if saved else EXIT + "n")

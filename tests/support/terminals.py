@@ -49,6 +49,9 @@ class Terminal:
         self.unread = self.unread.split(found[0], 1)[1]
         return found[0]
 
+    def is_raw(self):
+        return not termios.tcgetattr(self.master)[3] & (termios.ISIG | termios.ICANON)
+
     def type(self, keys):
         os.write(self.master, keys.encode())
 
