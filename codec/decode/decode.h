@@ -14,8 +14,9 @@ struct decode_options {
 };
 
 /*
- * Digital silence is a blank tape; other audio with no tape signal is refused. Fails with
- * EMEDIUMTYPE for a file that is not audio. Warnings go to `notes`, a line each.
+ * Digital silence, or the mark in blank.h, is a blank tape; other audio with no tape signal is
+ * refused. Fails with EMEDIUMTYPE for a file that is not audio. Warnings go to `notes`, a line
+ * each.
  */
 struct tape *decode_recording(int fd, const struct decode_options *options, struct buffer *notes,
                               struct error *error);

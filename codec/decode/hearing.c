@@ -1,6 +1,7 @@
 #include "codec/decode/hearing.h"
 
 #include "codec/decode/relay.h"
+#include "codec/recording/blank.h"
 
 enum {
     STRIDE_SECONDS = 8,     /* How far one channel is searched ahead of the others. */
@@ -155,15 +156,16 @@ static bool is_tape(struct hearing *hearing, struct audio *audio, struct error *
     const struct listener *listener = &hearing->listeners[0];
     const struct transcript *transcript = &listener->attempts.items[0].transcript;
     const struct machine *named = hearing->options->machine;
-    bool silent;
+    bool blank;
 
     if (transcript->evidence > 0 || transcript->strays.count > 0 ||
         (named && transcript->blocks.count > 0))
         return true;
-    if (!is_silent(audio, hearing->options, track_span(listener->track), &silent, error))
+    if (!is_silent(audio, hearing->options, track_span(listener->track), &blank, error) ||
+        (!blank && !blank_mark_find(audio, track_span(listener->track), &blank, error)))
         return false;
-    return silent || FAIL(error, EBADMSG, "is audio, but no tape signal of %s was found in it",
-                          named ? named->title : "any known machine");
+    return blank || FAIL(error, EBADMSG, "is audio, but no tape signal of %s was found in it",
+                         named ? named->title : "any known machine");
 }
 
 static bool fill_survey(struct survey *survey, const struct listener *listener,

@@ -3,7 +3,6 @@
 #include <strings.h>
 
 #include "codec/base/io.h"
-#include "codec/decode/decode.h"
 #include "codec/recording/splice/mix.h"
 #include "codec/recording/splice/outlet.h"
 #include "codec/recording/splice/playback.h"
@@ -99,23 +98,7 @@ static bool make_plan(struct plan *plan, const struct reel *reel, const struct t
            plan_lay_out(plan, reel->audio, sound, notes, error);
 }
 
-/* With no signal left, hiss or speech would make a later mount refuse the recording. */
-static bool note_emptiness(int fd, const struct tape *tape, struct buffer *notes,
-                           struct error *error)
-{
-    struct decode_options options = {.machine = tape->machine};
-    struct buffer ignored = {0};
-    struct tape *heard = decode_recording(fd, &options, &ignored, error);
-
-    if (!heard)
-        buffer_printf(notes, "no tape signal is left, only other sound: unless a file is added, "
-                             "the recording won't mount again\n");
-    buffer_free(&ignored);
-    tape_release(heard);
-    return heard || error->code == EBADMSG;
-}
-
-static bool add_notes(const struct plan *plan, int fd, struct buffer *notes, struct error *error)
+static bool add_notes(const struct plan *plan, struct buffer *notes, struct error *error)
 {
     const struct survey *survey = &plan->old.tape->survey;
 
@@ -124,8 +107,7 @@ static bool add_notes(const struct plan *plan, int fd, struct buffer *notes, str
         if (channel != survey->channel && plan->channels.gains[channel] != 0)
             buffer_printf(notes, "channel %u carries the same tape, and is changed with it\n",
                           channel + 1);
-    return (plan->wanted.count > 0 || note_emptiness(fd, plan->wanted.tape, notes, error)) &&
-           buffer_ok(notes, error);
+    return buffer_ok(notes, error);
 }
 
 struct tape *splice_write(int from, const struct tape *stored, const struct tape *wanted,
@@ -141,7 +123,7 @@ struct tape *splice_write(int from, const struct tape *stored, const struct tape
         make_plan(&plan, &reel, stored, wanted, sound, notes, error) &&
         mix_write(&plan, &reel, error))
         tape = playback_check(&plan, to, notes, error);
-    if (!tape || !add_notes(&plan, to, notes, error)) {
+    if (!tape || !add_notes(&plan, notes, error)) {
         tape_release(tape);
         tape = NULL;
         notes->size = noted;

@@ -1,5 +1,7 @@
 #include "codec/recording/splice/mix.h"
 
+#include "codec/recording/blank.h"
+
 enum { BATCH_SIZE = REEL_BATCH_FRAMES * REEL_MAX_SAMPLE_SIZE };
 
 struct mixer {
@@ -66,6 +68,8 @@ static bool mix_batch(struct mixer *mixer, const struct stretch *tape, const str
         return false;
     if (score)
         score_render(score, tape->from, count, mixer->played);
+    else if (tape->source == SOURCE_BLANK_MARK)
+        blank_mark_render(tape->from, count, mixer->played);
     for (unsigned channel = 0; channel < mixer->channels; channel++) {
         float gain = mixer->plan->channels.gains[channel];
 

@@ -1,5 +1,6 @@
 #include "codec/recording/splice/plan.h"
 
+#include "codec/recording/blank.h"
 #include "codec/recording/splice/rendition.h"
 #include "codec/recording/splice/seam.h"
 
@@ -250,6 +251,14 @@ static bool close_up(struct planner *planner, struct seam *seam)
     return true;
 }
 
+/* For the last room to be emptied of a tape that is left with nothing. */
+static bool mark_if_blank(struct planner *planner, const struct seam *seam)
+{
+    return planner->plan->wanted.count > 0 || seam_has_old_left(seam) ||
+           add(planner,
+               (struct stretch){SOURCE_BLANK_MARK, .length = BLANK_MARK_FRAMES, .gain = 1});
+}
+
 /* The wanted parts go in the first room, and any further one is emptied. */
 static bool mend(struct planner *planner, struct seam *seam)
 {
@@ -266,7 +275,8 @@ static bool mend(struct planner *planner, struct seam *seam)
         planner->settled = seam->end;
         if (!pending && !runs_on(planner, seam))
             close_signal(planner, seam->room.end - seam->room.start);
-        if ((pending && !add_parts(planner, seam)) || !fit(planner, seam, mark, start))
+        if (!(pending ? add_parts(planner, seam) : mark_if_blank(planner, seam)) ||
+            !fit(planner, seam, mark, start))
             return false;
         if (!pending)
             plan->vacated = (struct span){start, plan->frames};

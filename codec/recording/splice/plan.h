@@ -4,7 +4,7 @@
 #include "codec/recording/audio.h"
 #include "codec/recording/splice/channels.h"
 
-enum source { SOURCE_SILENCE, SOURCE_OLD, SOURCE_SCORE };
+enum source { SOURCE_SILENCE, SOURCE_OLD, SOURCE_SCORE, SOURCE_BLANK_MARK };
 
 struct stretch {
     enum source source;

@@ -1,6 +1,8 @@
 #include <math.h>
+#include <unistd.h>
 
 #include "codec/msx/msx.h"
+#include "codec/recording/blank.h"
 #include "codec/tape/doubt.h"
 #include "codec/tape/edit.h"
 #include "tests/support/audio_file.h"
@@ -391,15 +393,44 @@ TEST(doubt_that_new_sound_would_hide_is_noted)
     studio_close(&studio);
 }
 
-TEST(leaving_nothing_but_hiss_is_noted)
+/* Each save is checked by decoding the whole recording. */
+TEST(a_recording_left_with_only_hiss_or_speech_still_opens)
 {
-    struct studio studio = mono_studio(&msx_machine, 1, (struct sound){0});
-    struct error error;
+    for (size_t m = 0; machines[m]; m++) {
+        struct studio studios[] = {mono_studio(machines[m], 1, (struct sound){0}),
+                                   stereo_studio(machines[m], 0.3, 0)};
 
-    assert_ok(studio_try(&studio, edit_remove(studio.tape, 0, &studio.notes, &error), &error),
-              &error);
-    assert_contains(buffer_text(&studio.notes), "no tape signal is left");
-    studio_close(&studio);
+        for (size_t i = 0; i < COUNT_OF(studios); i++) {
+            while (studios[i].tape->files.count > 0)
+                studio_remove(&studios[i], 0);
+
+            struct studio again = studio_load(dup(studios[i].fd), NULL);
+            assert_int_equal(again.tape->files.count, 0);
+            put_text(&studios[i], 0, 'A', 10);
+            studio_close(&again);
+            studio_close(&studios[i]);
+        }
+    }
+}
+
+TEST(the_mark_of_a_blank_tape_is_found_in_any_sample_format)
+{
+    static const int formats[] = {SF_FORMAT_PCM_U8, SF_FORMAT_ULAW, SF_FORMAT_ALAW,
+                                  SF_FORMAT_FLOAT};
+    const uint64_t signs = 0xCA5F5B1A4C7A9E26; /* As released versions have written it. */
+    float samples[BLANK_MARK_FRAMES];
+
+    blank_mark_render(0, BLANK_MARK_FRAMES, samples);
+    for (size_t i = 0; i < BLANK_MARK_FRAMES; i++)
+        assert_int_equal(samples[i] > 0, signs << i >> 63);
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        struct studio studio = studio_load(
+            audio_file_encode(SF_FORMAT_WAV | formats[i], RATE, 1, samples, BLANK_MARK_FRAMES),
+            NULL);
+
+        assert_int_equal(studio.tape->blocks.count, 0);
+        studio_close(&studio);
+    }
 }
 
 TEST(a_blank_recording_takes_files_and_is_blank_again_without_them)
@@ -422,7 +453,7 @@ TEST(a_blank_recording_takes_files_and_is_blank_again_without_them)
         put_text(&studio, 1, 'B', 300);
         studio_remove(&studio, 0);
         studio_remove(&studio, 0);
-        assert_null(strstr(buffer_text(&studio.notes), "no tape signal"));
+        assert_int_equal(studio.tape->files.count, 0);
         studio_close(&studio);
     }
 }
@@ -495,7 +526,8 @@ int main(void)
         cmocka_unit_test(speech_between_files_outlives_them),
         cmocka_unit_test(a_stray_moves_with_its_samples_or_goes_with_the_block_behind_it),
         cmocka_unit_test(doubt_that_new_sound_would_hide_is_noted),
-        cmocka_unit_test(leaving_nothing_but_hiss_is_noted),
+        cmocka_unit_test(a_recording_left_with_only_hiss_or_speech_still_opens),
+        cmocka_unit_test(the_mark_of_a_blank_tape_is_found_in_any_sample_format),
         cmocka_unit_test(a_blank_recording_takes_files_and_is_blank_again_without_them),
         cmocka_unit_test(a_block_that_does_not_read_back_is_refused),
         cmocka_unit_test(any_row_of_edits_reads_back),
