@@ -87,6 +87,7 @@ static bool guess_lengths(struct pulses pulses, float pilot, struct code *code)
             at++;
         other = commonest(pulses, at, one, pilot);
     }
+    code->looked = at + SAMPLE;
     code->lengths[0] = MIN(one, other);
     code->lengths[1] = MAX(one, other);
     return other > 0;
@@ -229,6 +230,7 @@ bool code_find(struct pulses pulses, float pilot, struct code *code)
     if (code->count > 0 && code->count < pulses.count &&
         fits(code, 2 * pulses.halves[2 * code->count], pilot))
         code->count++;
+    code->looked += code->count;
     choose_sync(pulses, pilot, code);
     return code->count >= code->sync + 8 && code->lengths[1] < UINT8_MAX;
 }

@@ -17,8 +17,9 @@ static inline float pulse_at(struct pulses pulses, size_t index)
 }
 
 struct code {
-    size_t sync;  /* How many pulses come before the first byte, */
-    size_t count; /* and how many there are in all. */
+    size_t sync;   /* How many pulses come before the first byte, */
+    size_t count;  /* and how many there are in all. */
+    size_t looked; /* How many pulses it took to tell, found or not. */
     float lengths[2];
     float variance;
     float misfits; /* The share of its pulses that have neither length, or uneven halves. */

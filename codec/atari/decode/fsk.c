@@ -17,6 +17,7 @@ enum {
 #define PATIENCE_SECONDS 0.25 /* Without signal, before the search for leaders takes over. */
 #define USUAL_WANDER     2e-3
 #define PULSE_EVIDENCE   0.01
+#define FAINTEST_SPACE   0.04f /* Of the line's level. */
 #define RETRY_SECONDS    0.012 /* How much is passed over where nothing could be read. */
 
 struct walk {
@@ -241,6 +242,40 @@ static bool has_given_way(struct walk *walk)
            spectrum_power(walk->spectrum, LOWER_HZ, TONES_LOW_HZ) > MAX(2 * tones, power / 4);
 }
 
+/* An offset or hum leaks through the filters as a faint, steady tone that the spectrum lacks. */
+static bool is_phantom(struct walk *walk, double from, float level)
+{
+    spectrum_take(walk->spectrum, line_frame(&walk->line, from));
+    return spectrum_power(walk->spectrum, TONES_LOW_HZ, TONES_HIGH_HZ) < level * level / 10;
+}
+
+/* Hears one moment, or what begins in it. False if another signal has taken over. */
+static bool step_on(struct walk *walk)
+{
+    struct line known = walk->line;
+    double from = walk->at;
+    enum idle_event event = idle_listen(&walk->line, &walk->at, &walk->idle);
+
+    if (event != IDLE_TONE || !walk->proven || walk->idle.last_level < known.level / 2) {
+        if (has_given_way(walk))
+            return false;
+        float least = known.level * (walk->proven ? FAINTEST_SPACE : 1);
+        if (event == IDLE_TONE ? is_phantom(walk, from, walk->idle.last_level)
+                               : event == IDLE_SPACE && is_phantom(walk, walk->at, least)) {
+            walk->at = MAX(walk->at, from + line_samples(&known, RETRY_SECONDS / 2));
+            walk->line = known;
+            event = IDLE_NONE;
+        }
+    }
+    if (event == IDLE_TONE)
+        hear_tone(walk, from);
+    else if (event == IDLE_NONE)
+        hear_nothing(walk);
+    else
+        hear_space(walk);
+    return true;
+}
+
 static double last_baud(const struct transcript *transcript)
 {
     size_t count = transcript->blocks.count;
@@ -267,20 +302,9 @@ static int64_t walk_on(struct walk *walk, struct track *track, int64_t from, int
     if (!walk->spectrum)
         transcript_fail(walk->transcript);
     while (walk->at - walk->heard < patience && walk->at < end + patience &&
-           !walk->transcript->error.code) {
-        double before = walk->at;
-        enum idle_event event = idle_listen(line, &walk->at, &walk->idle);
-
-        if ((event != IDLE_TONE || !walk->proven || walk->idle.last_level < line->level / 2) &&
-            has_given_way(walk))
+           !walk->transcript->error.code)
+        if (!step_on(walk))
             break;
-        if (event == IDLE_TONE)
-            hear_tone(walk, before);
-        else if (event == IDLE_NONE)
-            hear_nothing(walk);
-        else
-            hear_space(walk);
-    }
     hear_nothing(walk);
 
     int64_t reached = line_frame(line, walk->covered);

@@ -77,6 +77,8 @@ static size_t next_in_record(const struct joining *j, size_t index)
 
         if (piece->kind == PIECE_RECORD)
             return i;
+        if (piece->kind == PIECE_FSK && piece_is(piece, FSK_HEADLESS))
+            continue;
         if (piece->kind > PIECE_FSK ||
             seconds(j, piece->take.start, piece->take.end) > REST_SECONDS)
             break;
@@ -93,6 +95,19 @@ static bool is_headless(const struct joining *j)
            !(bytes_start_with(bytes, SYNC) && bytes_u8(bytes, 2) != RECORD_SYNC);
 }
 
+/* Whether a hole is long enough to hide the end of a standard record, and the gap behind it. */
+static bool ends_in_hole(const struct joining *j, double lost)
+{
+    double gap = (double)ledger_gap(j->ledger) / byte_frames(&j->record, j->rate);
+
+    if (j->bytes.size > RECORD_SIZE)
+        return false;
+    if (is_headless(j))
+        return j->ledger->unfinished && lost > gap;
+    return begins_standard(buffer_bytes(&j->bytes)) &&
+           (double)j->bytes.size + lost + MISCOUNT_MAX > RECORD_SIZE + gap;
+}
+
 /* Whether a piece carries on the record after `lost` bytes. */
 static bool carries_on(const struct joining *j, size_t index, double lost)
 {
@@ -107,9 +122,7 @@ static bool carries_on(const struct joining *j, size_t index, double lost)
         return false;
     if (size < RECORD_SIZE + MISCOUNT_MAX)
         return true;
-    if (is_whole(buffer_bytes(&j->bytes)) ||
-        (j->ledger->unfinished && j->bytes.size <= RECORD_SIZE &&
-         lost * byte_frames(piece, j->rate) > (double)ledger_gap(j->ledger)))
+    if (is_whole(buffer_bytes(&j->bytes)) || ends_in_hole(j, lost))
         return false;
     return seconds(j, j->record.take.end, piece->take.start) < HOLE_SECONDS;
 }
@@ -160,10 +173,12 @@ static bool among_standard(const struct joining *j, size_t last)
     for (size_t i = last + 1; i < MIN(j->pieces->blocks.count, last + NEIGHBOURS); i++) {
         const struct heard *piece = piece_at(j, i);
 
-        if (piece->kind == PIECE_RECORD)
-            return same_baud(piece, &j->record) &&
-                   seconds(j, j->record.take.end, piece->take.start) < FILE_SECONDS &&
-                   record_is_standard(transcript_bytes(j->pieces, i));
+        if (piece->kind != PIECE_RECORD || piece_is(piece, FSK_HEADLESS))
+            continue;
+        return same_baud(piece, &j->record) &&
+               seconds(j, j->record.take.end, piece->take.start) < FILE_SECONDS &&
+               begins_standard(transcript_bytes(j->pieces, i)) &&
+               (piece->size == RECORD_SIZE || (piece->size < RECORD_SIZE && piece->take.cut));
     }
     return false;
 }
@@ -273,6 +288,8 @@ static bool repair(struct joining *j, size_t last)
     if ((headless || j->record.take.cut || echoes_the_last(j, last)) &&
         echo_may_be(j->pieces, last, &j->record.take, j->rate))
         return false;
+    if (headless && j->record.take.start < j->ledger->last.take.end)
+        return false; /* Its place went to lost bytes of the last record, which is marked. */
     if (fits && (headless || (has_doubt(j) && j->bytes.size == RECORD_SIZE)) &&
         among_standard(j, last)) {
         if (j->bytes.size > RECORD_SIZE)

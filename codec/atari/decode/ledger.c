@@ -9,6 +9,7 @@ enum { SHORTEST_RECORD = 27, LOST_RECORDS_MAX = 16 };
 #define USUAL_GAP_SECONDS   0.25
 #define LONGEST_GAP_SECONDS 5.5
 #define LEADER_SECONDS      1.0 /* A file's first record has at least this much mark before it. */
+#define GAP_SPREAD          1.2
 #define CADENCE_TOLERANCE   0.1 /* Of a record and its gap. */
 
 /* What lies between the last record and the next. */
@@ -110,6 +111,14 @@ static bool hold_places(struct ledger *ledger, const struct heard *next)
     return true;
 }
 
+/* How much mark there can be before the next record of the same file. */
+static double longest_gap(const struct ledger *ledger)
+{
+    if (ledger->gap > 0)
+        return GAP_SPREAD * (double)ledger->gap;
+    return needs_more(ledger) ? LONGEST_GAP_SECONDS * ledger->rate : 0;
+}
+
 /* Whether the next record follows lost ones of its own file, which have no places. */
 static bool account_for(struct ledger *ledger, const struct heard *next, struct bytes bytes)
 {
@@ -123,7 +132,7 @@ static bool account_for(struct ledger *ledger, const struct heard *next, struct 
 
     if ((double)(interval.hole.end - interval.hole.start) < shortest)
         return false;
-    if (after > MAX(leader, in_file ? 1.2 * (double)ledger->gap : 0)) {
+    if (after > MAX(leader, in_file ? longest_gap(ledger) : 0)) {
         if (needs_more(ledger))
             mark_last_cut(ledger);
         return false;
@@ -145,7 +154,7 @@ static bool follows_stray(const struct ledger *ledger, const struct heard *next)
 
     return end > ledger->last.take.end && end <= next->take.end &&
            (double)(next->take.start - end) <
-               MAX(LEADER_SECONDS * ledger->rate, 1.2 * (double)ledger->gap);
+               MAX(LEADER_SECONDS * ledger->rate, longest_gap(ledger));
 }
 
 /* A recording that opens on less mark than lies between its first two records began in a gap. */

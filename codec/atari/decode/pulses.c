@@ -14,7 +14,8 @@ enum {
 
     GLITCH_MAX = 3,
     PWMC_ENTRY_SIZE = 3,
-    SEARCH_STRIDE = 16, /* Among leftovers, bytes are looked for once in so many pulses. */
+    SEARCH_ROUNDS = 4,  /* Searches that fail may go through a burst this often, in all. */
+    SEARCH_STRIDE = 32, /* Among leftovers, bytes are looked for once in so many pulses. */
     STRAY_MIN = 256,    /* So many leftovers behind a pilot were bytes. */
 };
 
@@ -34,6 +35,7 @@ struct parse {
     double at;   /* The frame where they begin. */
     float pilot; /* The length of the pulses just before, or 0. */
     size_t pilot_pulses;
+    size_t wasted; /* How many pulses failed searches have gone through. */
     struct merit merit;
 
     struct heard piece; /* The one in the making, if it has bytes. */
@@ -207,6 +209,16 @@ static bool is_convincing(const struct parse *p, const struct code *code)
            code->variance < code->lengths[0] * code->lengths[0] / 100;
 }
 
+static bool find_bytes(struct parse *p, struct code *code)
+{
+    if (p->wasted > SEARCH_ROUNDS * (p->burst->halves.count + LONG_PILOT))
+        return false;
+    if (code_find(rest(p), p->pilot, code) && is_convincing(p, code))
+        return true;
+    p->wasted += code->looked;
+    return false;
+}
+
 static void parse(struct parse *p)
 {
     for (size_t leftovers = 0; p->left >= 2;) {
@@ -216,7 +228,7 @@ static void parse(struct parse *p)
         bool new_pilot = run >= SURE_PILOT && (p->pilot == 0 || length > 0.9f * p->pilot);
 
         if (!new_pilot && leftovers % SEARCH_STRIDE == 0 && (p->pilot > 0 || run < PILOT_MIN) &&
-            code_find(rest(p), p->pilot, &code) && is_convincing(p, &code)) {
+            find_bytes(p, &code)) {
             take_bytes(p, &code);
             leftovers = 0;
         } else if (run >= (p->burst->square || p->pilot > 0 ? PILOT_MIN : SURE_PILOT / 2)) {

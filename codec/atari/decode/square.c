@@ -68,8 +68,8 @@ static void look_for_start(struct reading *r, int64_t frame, const float *at)
 /* An edge blends the two levels in one frame at most. */
 static void leave_level(struct reading *r, int64_t frame, const float *at)
 {
-    if (is_flat(r, at[0]) ||
-        (is_flat(r, at[1]) && at[1] * r->sign < 0 && count_flat(r, at, OPENING) > 1)) {
+    if (is_flat(r, at[0]) || (is_flat(r, at[1]) && at[1] * r->sign < 0 &&
+                              (count_flat(r, at, OPENING) > 1 || at[OPENING - 1] == 0))) {
         add_edge(r, (double)frame + share(r, at[0], -1));
         return;
     }

@@ -97,6 +97,19 @@ TEST(a_lost_first_or_last_record_marks_the_file)
     tape_release(tape);
 }
 
+TEST(a_record_lost_between_long_gaps_marks_both_sides)
+{
+    struct buffer cas = begin_cas();
+
+    for (int i = 0; i < 4; i++)
+        tapes_atari_record(&cas, 3000, i < 3 ? RECORD_FULL : RECORD_END, BYTES("10 REM"));
+
+    struct tape *tape = finish_cas(&cas), *heard = hear_with_hole(tape, 7.5, 3.5);
+    assert_int_equal(assert_right_or_marked(heard, tape), heard->files.count);
+    tape_release(heard);
+    tape_release(tape);
+}
+
 TEST(a_recording_that_begins_or_ends_in_a_file_marks_it)
 {
     const double parts[][2] = {
@@ -151,6 +164,7 @@ int main(void)
         cmocka_unit_test(bytes_after_a_hole_in_a_record_of_unknown_size_do_not_shift),
         cmocka_unit_test(a_lost_record_keeps_its_place),
         cmocka_unit_test(a_lost_first_or_last_record_marks_the_file),
+        cmocka_unit_test(a_record_lost_between_long_gaps_marks_both_sides),
         cmocka_unit_test(a_recording_that_begins_or_ends_in_a_file_marks_it),
         cmocka_unit_test(a_hole_in_a_gap_is_no_damage),
         cmocka_unit_test(deep_in_hiss_a_file_is_right_or_marked),

@@ -168,6 +168,35 @@ TEST(speech_and_music_between_files_leave_no_trace)
     tape_release(tape);
 }
 
+TEST(speech_and_noise_in_the_band_of_the_tones_are_no_tape)
+{
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        struct random random = {seed};
+        struct clip clip = {0};
+        struct buffer notes = {0};
+        struct error error;
+        double last = 0, before = 0;
+
+        clip_add_speech(&clip, 3, 0.5, &random);
+
+        float *noise = clip_extend(&clip, CLIP_RATE);
+        for (size_t i = 0; i < CLIP_RATE; i++) {
+            noise[i] = (float)((random_unit(&random) - 0.5) / 8 + 1.35 * last - 0.75 * before);
+            before = last;
+            last = noise[i];
+        }
+
+        int fd = audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, clip.samples,
+                                   clip.count);
+        assert_null(decode_recording(fd, &(struct decode_options){.machine = &atari_machine},
+                                     &notes, &error));
+        assert_contains(error.text, "no tape signal");
+        close(fd);
+        buffer_free(&notes);
+        clip_free(&clip);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +209,7 @@ int main(void)
         cmocka_unit_test(every_kind_of_wear_is_read_with_its_gaps),
         cmocka_unit_test(fast_and_slow_records_with_no_checksum_bear_wear),
         cmocka_unit_test(speech_and_music_between_files_leave_no_trace),
+        cmocka_unit_test(speech_and_noise_in_the_band_of_the_tones_are_no_tape),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

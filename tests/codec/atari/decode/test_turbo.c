@@ -79,6 +79,7 @@ TEST(turbo_bears_wear)
         {"unsteady", .speed = -8, .wow = 3, .flutter = 1.5},
         {"dropouts", .dropout_db = 24, .hum = 1, .dc = 1},
         {"clipped", .gain_db = 20},
+        {"clicks", .clicks = 10},
     };
 
     for (size_t i = 0; i < COUNT_OF(systems); i++) {
