@@ -14,6 +14,7 @@
 #define SPIKE_HEIGHT   1.5f
 #define SPIKE_BEND     1.7f
 #define BLANKED_HEIGHT 1.2f
+#define STEP_HEIGHT    0.8f /* A greater change of offset is the edge of a buzz. */
 
 /* Hiss bends too. In it less will do for a narrow spike, if height and bend multiply to enough. */
 #define NARROW_BEND    1.35f
@@ -28,16 +29,19 @@ enum {
     CELLS_A_SECOND = 800,
     JUDGES = 4,
     FLANKS_A_CELL = 21,
-    TICKS_A_CELL = 8,
+    CLICKS_A_CELL = 8,
     SPARE_CELLS = 2 * LANES, /* So that loops can run to a whole number of lanes. */
 };
 
 /* The nearest cells have no say, since a click may lie across two. */
-static const int judges[JUDGES] = {-CLICK_REACH, 1 - CLICK_REACH, CLICK_REACH - 1, CLICK_REACH};
+static const int judges[JUDGES] = {-3, -2, 2, 3};
 
 enum { TOP, DEPTH, BEND, MEASURES };
 
 struct cells {
+    float means[CLICK_CELLS_MAX + SPARE_CELLS];
+    float
+        bases[CLICK_CELLS_MAX + SPARE_CELLS]; /* Hum and offset, from which TOP and DEPTH count. */
     float own[MEASURES][CLICK_CELLS_MAX + SPARE_CELLS];
     float usual[MEASURES][CLICK_CELLS_MAX + SPARE_CELLS];
 };
@@ -68,18 +72,31 @@ INLINED void raise_bends(lanes *most, const float *at)
 
 INLINED void measure_cell(const float *samples, size_t size, size_t cell, struct cells *cells)
 {
-    lanes high = LANES_AT(samples + size - LANES), low = high, bends = {0};
+    lanes high = LANES_AT(samples + size - LANES), low = high, sum = high, bends = {0};
 
     raise_bends(&bends, samples + size - LANES - 2);
     for (size_t i = 0; i < size - LANES; i += LANES) {
         lanes_raise(&high, &LANES_AT(samples + i));
         lanes_lower(&low, &LANES_AT(samples + i));
         raise_bends(&bends, samples + i);
+        sum += LANES_AT(samples + i);
     }
     low = -low;
+    cells->means[cell] = lanes_sum(&sum) / (float)size;
     cells->own[TOP][cell] = lanes_greatest(&high);
     cells->own[DEPTH][cell] = lanes_greatest(&low);
     cells->own[BEND][cell] = lanes_greatest(&bends);
+}
+
+INLINED void take_out_hum(struct cells *cells, size_t count)
+{
+    for (size_t cell = 1; cell < count - 1; cell++) {
+        const float *means = cells->means + cell;
+
+        cells->bases[cell] = (means[-1] + 2 * means[0] + means[1]) / 4;
+        cells->own[TOP][cell] -= cells->bases[cell];
+        cells->own[DEPTH][cell] += cells->bases[cell];
+    }
 }
 
 /* The second greatest of the judges, as one of them may hold a click too. */
@@ -104,7 +121,7 @@ INLINED void find_usual(float *own, size_t count, float *usual)
 
 INLINED float middle_of(const struct cells *cells, size_t cell)
 {
-    return (cells->usual[TOP][cell] - cells->usual[DEPTH][cell]) / 2;
+    return cells->bases[cell] + (cells->usual[TOP][cell] - cells->usual[DEPTH][cell]) / 2;
 }
 
 INLINED float swing_of(const struct cells *cells, size_t cell)
@@ -119,8 +136,10 @@ static bool is_spike(const float *samples, int size, const struct cells *cells, 
     float bend = cells->own[BEND][cell], usual = cells->usual[BEND][cell];
     int outliers = 0, peak = 0, flank = size / FLANKS_A_CELL;
 
-    if (MAX(cells->own[TOP][cell] - middle, cells->own[DEPTH][cell] + middle) <=
-        SPIKE_HEIGHT * swing)
+    if (MAX(cells->own[TOP][cell] - cells->usual[TOP][cell],
+            cells->own[DEPTH][cell] - cells->usual[DEPTH][cell]) <= (SPIKE_HEIGHT - 1) * swing)
+        return false;
+    if (fabsf(cells->means[cell + 1] - cells->means[cell - 1]) > STEP_HEIGHT * swing)
         return false;
     for (int i = 0; i < size; i++) {
         outliers += fabsf(samples[i] - middle) > BLANKED_HEIGHT * swing;
@@ -130,7 +149,7 @@ static bool is_spike(const float *samples, int size, const struct cells *cells, 
     float height = samples[peak] - middle;
     float flanks = (samples[peak - flank] + samples[peak + flank]) / 2 - middle;
 
-    return outliers <= size / 4 &&
+    return outliers <= size / CLICKS_A_CELL &&
            (bend > SPIKE_BEND * usual || (flanks / height < NARROW_FLANKS &&
                                           bend * fabsf(height) > NARROW_PRODUCT * usual * swing));
 }
@@ -138,7 +157,7 @@ static bool is_spike(const float *samples, int size, const struct cells *cells, 
 /* A tick lies between its first and last sharp bends. A mere edge has no samples there. */
 static bool find_tick(const float *samples, int size, float bend, struct blank *blank)
 {
-    int longest = size / TICKS_A_CELL, first = size, last = -size;
+    int longest = size / CLICKS_A_CELL, first = size, last = -size;
     float sum = 0;
 
     for (int i = -longest; i < size + longest; i++) {
@@ -178,6 +197,7 @@ VECTORISED static void blank_clicks(float *samples, size_t size, size_t count)
 
     for (size_t cell = 0; cell < count; cell++)
         measure_cell(samples + cell * size, size, cell, &cells);
+    take_out_hum(&cells, count);
     for (size_t measure = 0; measure < MEASURES; measure++)
         find_usual(cells.own[measure], count, cells.usual[measure]);
     for (size_t cell = CLICK_REACH; cell < count - CLICK_REACH; cell++) {

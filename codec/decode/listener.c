@@ -2,7 +2,19 @@
 
 #include <math.h>
 
-enum { DECISIVE_EVIDENCE = 32 };
+/* One machine can make a few bytes of another's signal, so a small lead is not enough. */
+enum { DECISIVE_EVIDENCE = 32, DECISIVE_LEAD = 4, OVERWHELMING_EVIDENCE = 128 };
+
+/* What a byte in doubt counts for. */
+#define DOUBT_WEIGHT 0.1
+
+static double weight_of(const struct attempt *attempt)
+{
+    const struct transcript *transcript = &attempt->transcript;
+    double doubted = (double)transcript->doubts / (double)MAX(transcript->bytes.size, 1);
+
+    return transcript->evidence * (1 - (1 - DOUBT_WEIGHT) * MIN(doubted, 1));
+}
 
 static bool add_attempt(struct listener *listener, const struct machine *machine, int64_t start)
 {
@@ -94,7 +106,8 @@ void listener_follow(struct listener *listener)
 
     /* The first machine, being the default, is the slowest to give up on a tone. */
     for (size_t i = listener->attempts.count; i-- > 0;) {
-        if (listener->attempts.count == 1 || !listener_is_sure(listener))
+        if (listener->attempts.count == 1 ||
+            weight_of(listener_best(listener)) < OVERWHELMING_EVIDENCE)
             offer(listener, &listener->attempts.items[i]);
         resume = MIN(resume, listener->attempts.items[i].resume);
     }
@@ -119,7 +132,14 @@ void listener_skip_rest(struct listener *listener)
 
 bool listener_is_sure(const struct listener *listener)
 {
-    return listener_best(listener)->transcript.evidence >= DECISIVE_EVIDENCE;
+    const struct attempt *best = listener_best(listener);
+    double weight = weight_of(best);
+
+    for (size_t i = 0; i < listener->attempts.count; i++)
+        if (&listener->attempts.items[i] != best &&
+            weight < DECISIVE_LEAD * weight_of(&listener->attempts.items[i]))
+            return false;
+    return weight >= DECISIVE_EVIDENCE;
 }
 
 static int64_t stray_frames(const struct transcript *transcript)
@@ -133,11 +153,11 @@ static int64_t stray_frames(const struct transcript *transcript)
 
 bool attempt_beats(const struct attempt *attempt, const struct attempt *other)
 {
-    const struct transcript *own = &attempt->transcript, *theirs = &other->transcript;
+    double own = weight_of(attempt), theirs = weight_of(other);
 
-    if (own->evidence != theirs->evidence)
-        return own->evidence > theirs->evidence;
-    return own->evidence == 0 && stray_frames(own) > stray_frames(theirs);
+    if (own != theirs)
+        return own > theirs;
+    return own == 0 && stray_frames(&attempt->transcript) > stray_frames(&other->transcript);
 }
 
 struct attempt *listener_best(const struct listener *listener)

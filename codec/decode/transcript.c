@@ -24,6 +24,8 @@ void transcript_add(struct transcript *transcript, const struct heard *heard, st
     block.offset = transcript->bytes.size;
     block.size = bytes.size;
     confidence = bytes_slice(confidence, 0, bytes.size);
+    for (size_t i = 0; i < confidence.size; i++)
+        transcript->doubts += confidence.data[i] < CONFIDENCE_SURE;
     buffer_append(&transcript->bytes, bytes);
     buffer_append(&transcript->confidence, confidence);
     buffer_fill(&transcript->confidence, CONFIDENCE_CERTAIN, bytes.size - confidence.size);

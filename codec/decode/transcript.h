@@ -14,6 +14,7 @@ struct heard {
 struct transcript {
     ARRAY(struct heard) blocks;
     struct buffer bytes, confidence;
+    size_t doubts; /* How many of those bytes aren't sure. */
     ARRAY(struct span) strays;
 
     /*

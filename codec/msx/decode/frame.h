@@ -23,9 +23,10 @@ struct frame {
     double start;
     float slip; /* By how many bits it began later than was due. */
     uint8_t value;
-    bool burst;    /* A bit was hit. */
-    bool disputed; /* Taking that for a click gave another value. */
-    int leading;   /* How many bits from the first look like bits at the level expected. */
+    bool burst;   /* A bit was hit. */
+    bool white;   /* The noise around it is hiss, and not that of a lossy codec. */
+    bool settled; /* A click explains it, and has had the last word. */
+    int leading;  /* How many bits from the first look like bits at the level expected. */
 
     float misfit;   /* The share of its energy that the shapes leave unexplained. */
     float opening;  /* That share of its start bit, or 1 if that is faint. */

@@ -6,7 +6,15 @@
 #include "codec/decode/regression.h"
 
 /* What a click must explain before it is believed in, as log odds. */
-#define CLICK_ODDS 6.0f
+#define CLICK_ODDS     6.0f
+#define CLICK_LEFTOVER 5.0f /* Times the noise, at most, in a bit that a click explains. */
+
+/* Below these odds, a click that passed for hiss could have turned a bit over. */
+#define SAFE_ODDS       25.0f
+#define BURST_SAFE_ODDS 60.0f
+
+/* Less than this for either value is a draw. */
+#define DISPUTE_ODDS 2.5f
 
 /* The equaliser knows one gain for a whole byte. */
 #define STEADY_GAIN_RATIO 2.5f
@@ -48,13 +56,19 @@ static float distance(const lanes *error, const lanes clicks[CLICK_PLACES], floa
     return lanes_sum(&squares) - gained;
 }
 
-static void see_past_clicks(struct frame *frame, const struct shapes *shapes)
-{
-    float click_cost = 2 * CLICK_ODDS * frame->noise, odds = FLT_MAX, gain = frame->gains[0];
-    unsigned value = 0, before = 0;
-    lanes clicks[CLICK_PLACES];
+struct opinion {
+    uint8_t value;
+    float odds;
+    bool fits; /* Nothing but hiss is left unexplained. */
+};
 
-    draw_clicks(clicks);
+static struct opinion allow_for_clicks(const struct frame *frame, const struct shapes *shapes,
+                                       const lanes clicks[CLICK_PLACES])
+{
+    float click_cost = 2 * CLICK_ODDS * frame->noise, gain = frame->gains[0];
+    struct opinion opinion = {.odds = FLT_MAX, .fits = true};
+    unsigned before = 0;
+
     for (size_t i = 1; i < FRAME_STOP_BIT; i++) {
         float distances[2];
 
@@ -68,11 +82,28 @@ static void see_past_clicks(struct frame *frame, const struct shapes *shapes)
         before = distances[1] < distances[0];
 
         float noise = MAX(frame->noise, WHITE_COLOUR * (distances[before] - click_cost));
-        odds = MIN(odds, fabsf(distances[0] - distances[1]) / (2 * noise));
-        value |= before << (i - 1);
+        opinion.odds = MIN(opinion.odds, fabsf(distances[0] - distances[1]) / (2 * noise));
+        opinion.value |= (uint8_t)(before << (i - 1));
+        opinion.fits &= noise < CLICK_LEFTOVER * frame->noise;
     }
-    reconsider(frame, value, odds - (value != frame->value ? MAX(frame->odds, 0) : 0));
-    frame->disputed = value != frame->value;
+    return opinion;
+}
+
+/* In hiss, a click that could as well hide the other value puts even a sure byte in doubt. */
+static void weigh_opinion(struct frame *frame, struct opinion opinion)
+{
+    bool agrees = opinion.value == frame->value;
+    float odds = opinion.odds - (agrees ? 0 : MIN(MAX(frame->odds, 0), SURE_LOG_ODDS));
+
+    frame->settled = opinion.fits && frame->white &&
+                     (agrees ? frame->burst && odds < DISPUTE_ODDS
+                             : frame->burst || opinion.odds > DISPUTE_ODDS);
+    if (frame->settled) {
+        frame->value = opinion.value;
+        frame->odds = odds;
+    } else if (frame->burst) {
+        reconsider(frame, opinion.value, odds);
+    }
 }
 
 static bool suits_equaliser(const struct frame *frame)
@@ -144,17 +175,23 @@ static void equalise_all(struct frame *frames, size_t count)
     if (!regression_solve(&regression))
         return;
     for (struct frame *frame = frames; frame < frames + count; frame++)
-        if (frame->odds < SURE_LOG_ODDS && !frame->disputed && suits_equaliser(frame))
+        if (frame->odds < SURE_LOG_ODDS && !frame->settled && suits_equaliser(frame))
             equalise(frame, &regression);
 }
 
 void msx_review(struct frame *frames, size_t count, const struct shapes *shapes)
 {
-    bool doubt = false;
+    lanes clicks[CLICK_PLACES];
+    bool drawn = false, doubt = false;
 
     for (struct frame *frame = frames; frame < frames + count; frame++) {
-        if (frame->burst && frame_is_plausible(frame) && frame->odds < SURE_LOG_ODDS)
-            see_past_clicks(frame, shapes);
+        if (frame_is_plausible(frame) && !frame->settled &&
+            frame->odds < (frame->burst ? BURST_SAFE_ODDS : SAFE_ODDS)) {
+            if (!drawn)
+                draw_clicks(clicks);
+            drawn = true;
+            weigh_opinion(frame, allow_for_clicks(frame, shapes, clicks));
+        }
         doubt |= frame_is_plausible(frame) && frame->odds < SURE_LOG_ODDS;
     }
     if (doubt)

@@ -9,7 +9,7 @@
 #define LEADING_LEVEL  0.5f
 
 /* The log odds against the signal vanishing at any one bit. */
-#define PRESENCE_ODDS 17.0f
+#define PRESENCE_ODDS 18.0f
 
 /* A bit with this many times the misfit of the quieter ones was hit by something other than hiss.
  */
@@ -20,6 +20,8 @@
 
 /* Noise that swamps more bits than a click can reach has taken the place of the signal. */
 #define SWAMPED_MISFIT 0.4f
+
+#define WHITE_COLOUR_MAX 0.22f
 
 enum { CLICK_BITS_MAX = 2 };
 
@@ -112,7 +114,8 @@ VECTORISED static float weigh_bits(const struct verdicts *verdicts, float colour
     frame->misfit = 2 * sum_of(vanished) > FRAME_BITS ? 1 : residue / energy;
     frame->opening = leading > 0 ? left[0] / verdicts->energy[0] : 1;
     frame->closed = own[FRAME_BITS - 1] > CLOSED_LEVEL * verdicts->expected[FRAME_BITS - 1];
-    frame->disputed = false;
+    frame->white = colour < WHITE_COLOUR_MAX;
+    frame->settled = false;
     return MIN(sum_of(crossing) / residue, 1);
 }
 
