@@ -122,9 +122,19 @@ static sf_count_t peephole_read(void *out, sf_count_t size, void *context)
     return done;
 }
 
+static sf_count_t peephole_write(const void *data, sf_count_t size, void *context)
+{
+    (void)data;
+    (void)size;
+    (void)context;
+    return 0;
+}
+
 SNDFILE *peephole_open(struct peephole *peephole, SF_INFO *info)
 {
-    SF_VIRTUAL_IO io = {peephole_size, peephole_seek, peephole_read, NULL, peephole_tell};
+    /* libsndfile promises neither to copy this table, nor to leave a callback alone. */
+    static SF_VIRTUAL_IO io = {peephole_size, peephole_seek, peephole_read, peephole_write,
+                               peephole_tell};
 
     peephole->offset = 0;
     return sf_open_virtual(&io, SFM_READ, info, peephole);

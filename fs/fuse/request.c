@@ -16,9 +16,13 @@ struct node *request_node(const struct request *request, fuse_ino_t inode)
 void request_answer_for(struct request *request, bool ok, const struct folder *folder,
                         const char *name)
 {
+    int code = ok ? 0 : request->error.code;
+
     if (!ok)
         mount_log(request->mount, folder, name, &request->error);
-    fuse_reply_err(request->id, ok ? 0 : request->error.code);
+
+    /* The image's own filesystem may give ENOSYS, which the kernel would take for success. */
+    fuse_reply_err(request->id, code == ENOSYS ? EIO : code);
 }
 
 void request_answer(struct request *request, bool ok)

@@ -21,6 +21,15 @@ static sf_count_t seek(sf_count_t offset, int whence, void *context)
     return outlet->offset = offset;
 }
 
+/* libsndfile doesn't promise to leave a callback alone. */
+static sf_count_t read_nothing(void *data, sf_count_t size, void *context)
+{
+    (void)data;
+    (void)size;
+    (void)context;
+    return 0;
+}
+
 static sf_count_t write_bytes(const void *data, sf_count_t size, void *context)
 {
     struct outlet *outlet = context;
@@ -44,7 +53,7 @@ static bool check(const struct outlet *outlet, bool ok, const char *cause, struc
 bool outlet_open(struct outlet *outlet, int format, unsigned rate, unsigned channels,
                  struct error *error)
 {
-    SF_VIRTUAL_IO io = {size_of, seek, NULL, write_bytes, tell};
+    static SF_VIRTUAL_IO io = {size_of, seek, read_nothing, write_bytes, tell};
     SF_INFO info = {.samplerate = (int)rate, .channels = (int)channels, .format = format};
 
     outlet->file = sf_open_virtual(&io, SFM_WRITE, &info, outlet);
