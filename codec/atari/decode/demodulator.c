@@ -2,6 +2,7 @@
 
 #include "codec/atari/atari.h"
 #include "codec/atari/decode/assemble.h"
+#include "codec/atari/decode/bands.h"
 #include "codec/atari/decode/fsk.h"
 #include "codec/atari/decode/piece.h"
 #include "codec/atari/decode/turbo.h"
@@ -64,7 +65,7 @@ static void probe(struct combing *c, int64_t at)
 
     bool turbo = at >= c->turbo_from && turbo_sounds(c->track, c->spectrum, at);
     if (!turbo && at >= c->fsk_from && ahead.end - at > c->stride / 2 &&
-        fsk_may_sound(c->spectrum)) {
+        bands_may_be_fsk(c->spectrum)) {
         bool hopeful = fsk_pick_up(c->track, back_from(c, at, FSK_BACK_SECONDS), at, c->transcript);
 
         c->failures = hopeful ? 0 : MIN(c->failures + 1, FAILURES_MAX);

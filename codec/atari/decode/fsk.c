@@ -1,6 +1,7 @@
 #include "codec/atari/decode/fsk.h"
 
 #include "codec/atari/chunk.h"
+#include "codec/atari/decode/bands.h"
 #include "codec/atari/decode/idle.h"
 #include "codec/atari/decode/onset.h"
 #include "codec/decode/confidence.h"
@@ -8,10 +9,6 @@
 enum {
     FAILURES_MAX = 3,
     PROVING_BYTES = 4, /* Fewer can be noise, where no mark leads in. */
-    TONES_LOW_HZ = 3300,
-    TONES_HIGH_HZ = 6300,
-    LOWER_HZ = 600,
-
 };
 
 #define PATIENCE_SECONDS 0.25 /* Without signal, before the search for leaders takes over. */
@@ -230,25 +227,6 @@ static void hear_space(struct walk *walk)
                                        : line_samples(line, RETRY_SECONDS * MIN(walk->failures, 8));
 }
 
-/* The overtones of a turbo signal or of music can pass for the two tones. */
-static bool has_given_way(struct walk *walk)
-{
-    float power = walk->line.level * walk->line.level / 2;
-
-    spectrum_take(walk->spectrum, line_frame(&walk->line, walk->at));
-
-    float tones = spectrum_power(walk->spectrum, TONES_LOW_HZ, TONES_HIGH_HZ);
-    return (!walk->proven || tones < 0.4f * power) &&
-           spectrum_power(walk->spectrum, LOWER_HZ, TONES_LOW_HZ) > MAX(2 * tones, power / 4);
-}
-
-/* An offset or hum leaks through the filters as a faint, steady tone that the spectrum lacks. */
-static bool is_phantom(struct walk *walk, double from, float level)
-{
-    spectrum_take(walk->spectrum, line_frame(&walk->line, from));
-    return spectrum_power(walk->spectrum, TONES_LOW_HZ, TONES_HIGH_HZ) < level * level / 10;
-}
-
 /* Hears one moment, or what begins in it. False if another signal has taken over. */
 static bool step_on(struct walk *walk)
 {
@@ -257,11 +235,13 @@ static bool step_on(struct walk *walk)
     enum idle_event event = idle_listen(&walk->line, &walk->at, &walk->idle);
 
     if (event != IDLE_TONE || !walk->proven || walk->idle.last_level < known.level / 2) {
-        if (has_given_way(walk))
+        float least = event == IDLE_TONE ? walk->idle.last_level
+                                         : known.level * (walk->proven ? FAINTEST_SPACE : 1);
+
+        spectrum_take(walk->spectrum, line_frame(&known, event == IDLE_SPACE ? walk->at : from));
+        if (bands_have_changed(walk->spectrum, known.level, !walk->proven))
             return false;
-        float least = known.level * (walk->proven ? FAINTEST_SPACE : 1);
-        if (event == IDLE_TONE ? is_phantom(walk, from, walk->idle.last_level)
-                               : event == IDLE_SPACE && is_phantom(walk, walk->at, least)) {
+        if (event != IDLE_NONE && bands_lack(walk->spectrum, least)) {
             walk->at = MAX(walk->at, from + line_samples(&known, RETRY_SECONDS / 2));
             walk->line = known;
             event = IDLE_NONE;
@@ -334,14 +314,6 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
     int64_t reached = walk_on(&walk, track, from, leader->start);
     tones_close(walk.line.tones);
     return reached;
-}
-
-bool fsk_may_sound(const struct spectrum *spectrum)
-{
-    float tones = spectrum_power(spectrum, TONES_LOW_HZ, TONES_HIGH_HZ);
-
-    return tones > 3 * spectrum_power(spectrum, TONES_LOW_HZ / 2.0, TONES_LOW_HZ) &&
-           tones > spectrum_power(spectrum, LOWER_HZ / 2.0, TONES_LOW_HZ / 2.0) / 2;
 }
 
 bool fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct transcript *transcript)

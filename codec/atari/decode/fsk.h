@@ -7,9 +7,6 @@
 /* From a leader of mark on, until the signal has gone. Returns the frame where it went. */
 int64_t fsk_follow(struct track *track, const struct leader *leader, struct transcript *transcript);
 
-/* Whether the moment that a spectrum has taken is strongest where the tones lie. */
-bool fsk_may_sound(const struct spectrum *spectrum);
-
 /*
  * As fsk_follow(), for signal that sounds just after `inside` and begins at `from` or later. False
  * if a long search came to nothing, as the next one probably would.

@@ -6,9 +6,9 @@
 #include "codec/atari/decode/echo.h"
 
 enum {
-    MISCOUNT_MAX = 4, /* In bytes: how far wow in a hole can put the count out. */
-    FRAGMENT_MIN = 8, /* A shorter one that belongs to nothing is no record. */
-    SUSPECT_BYTES = 3,
+    MISCOUNT_MAX = 4,  /* In bytes: how far wow in a hole can put the count out. */
+    FRAGMENT_MIN = 8,  /* A shorter one that belongs to nothing is no record. */
+    SUSPECT_BYTES = 3, /* Before a break, so many may have been read out of step. */
 };
 
 #define SYNC BYTES("\x55\x55")
@@ -153,7 +153,7 @@ static size_t gather(struct joining *j, size_t index)
 
         size_t count = (size_t)MAX(lround(lost), 0);
         carry = lost - (double)count;
-        /* Bytes may have been read out of step for a while before the clock broke. */
+
         size_t suspect = count > 1 && j->last_hole == 0 && !is_headless(j) ? 0 : SUSPECT_BYTES;
         for (size_t i = j->bytes.size - MIN(suspect, j->bytes.size); i < j->bytes.size; i++)
             j->confidence.data[i] = MIN(j->confidence.data[i], CONFIDENCE_LOST + 1);

@@ -26,10 +26,15 @@ static struct interval survey(const struct ledger *ledger, int64_t end)
     int64_t at = ledger->last.take.end, heard = 0;
 
     for (size_t i = ledger->after_last; i <= whole->blocks.count; i++) {
-        struct take take = i < whole->blocks.count ? whole->blocks.items[i].take
-                                                   : (struct take){.start = end, .end = end};
+        struct heard piece = {{.start = end, .end = end}, .kind = PIECE_RECORD};
 
-        if (i < whole->blocks.count && whole->blocks.items[i].kind == PIECE_TONE &&
+        if (i < whole->blocks.count)
+            piece = whole->blocks.items[i];
+        if (piece.kind >= PIECE_PWMC) /* Silence is a turbo signal's gap. */
+            return (struct interval){.tone_before = 0};
+
+        struct take take = piece.take;
+        if (piece.kind == PIECE_TONE &&
             (double)(take.end - take.start) < REST_SECONDS * ledger->rate)
             continue;
         if (take.start - at > interval.hole.end - interval.hole.start)
@@ -127,8 +132,7 @@ static bool account_for(struct ledger *ledger, const struct heard *next, struct 
     double shortest =
         (standard ? RECORD_SIZE - 1 : SHORTEST_RECORD) * byte_frames(next, ledger->rate);
     double leader = LEADER_SECONDS * ledger->rate, after = (double)interval.tone_after;
-    bool in_file = ledger->unfinished || (ledger->after_last > 0 && ledger->gap > 0 && !standard &&
-                                          ledger->last.size != RECORD_SIZE);
+    bool in_file = ledger->unfinished || (!standard && ledger->last.size != RECORD_SIZE);
 
     if ((double)(interval.hole.end - interval.hole.start) < shortest)
         return false;
@@ -196,8 +200,10 @@ static void settle_control(struct ledger *ledger, const struct heard *next, stru
 void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes bytes,
                 struct bytes confidence)
 {
-    settle_control(ledger, record, bytes);
     struct transcript *whole = ledger->whole;
+
+    settle_control(ledger, record, bytes);
+
     bool follows_loss = account_for(ledger, record, bytes) || follows_stray(ledger, record);
     struct ledger before = *ledger;
 
