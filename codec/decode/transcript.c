@@ -36,14 +36,17 @@ void transcript_add(struct transcript *transcript, const struct heard *heard, st
 
 void transcript_stray(struct transcript *transcript, struct span span)
 {
-    size_t count = transcript->strays.count;
-    struct span *last = count > 0 ? &transcript->strays.items[count - 1] : NULL;
-
     if (transcript->error.code || span.end <= span.start)
         return;
-    if (last && span.start <= last->end && span.end >= last->start)
-        *last = (struct span){MIN(last->start, span.start), MAX(last->end, span.end)};
-    else if (!ARRAY_PUSH(&transcript->strays, span))
+    if (transcript->strays.count > 0) {
+        struct span *last = &transcript->strays.items[transcript->strays.count - 1];
+
+        if (span.start <= last->end && span.end >= last->start) {
+            *last = (struct span){MIN(last->start, span.start), MAX(last->end, span.end)};
+            return;
+        }
+    }
+    if (!ARRAY_PUSH(&transcript->strays, span))
         transcript_fail(transcript);
 }
 

@@ -64,13 +64,6 @@ static void close_ear(struct ear *ear)
     mc1000_wave_close(ear->wave);
 }
 
-/* comb() may have read a block to its end, past where it was asked to look. */
-static int64_t heard_up_to(const struct transcript *transcript)
-{
-    size_t count = transcript->blocks.count;
-    return count > 0 ? transcript->blocks.items[count - 1].take.end : 0;
-}
-
 /* A dropout may spoil the first bytes, so later ones get their turn, and the best are kept. */
 static bool train_after_pilot(struct reading *reading)
 {
@@ -99,7 +92,7 @@ static int64_t follow_pilot(struct ear *ear, const struct leader *leader, const 
         .clock = mc1000_clock_start(ear->wave, (double)pilot->frame, ear->rate / pilot->hz),
         .limit = pilot->frame + (int64_t)ear->rate,
         .is_likely = pilot->is_likely,
-        .take = {.lead = MAX(leader->start, heard_up_to(ear->transcript)),
+        .take = {.lead = MAX(leader->start, transcript_end(ear->transcript)),
                  .level = leader->tone.level,
                  .speed = (float)(leader->tone.hz / MC1000_SHORT_HZ)},
     };
@@ -119,7 +112,7 @@ static int64_t follow_pilot(struct ear *ear, const struct leader *leader, const 
 static int64_t follow(struct track *track, const struct leader *leader,
                       struct transcript *transcript)
 {
-    int64_t end = heard_up_to(transcript);
+    int64_t end = transcript_end(transcript);
     struct pilot pilot;
     struct ear ear;
 
@@ -175,7 +168,7 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 {
     double rate = track_rate(track);
     int64_t stride = (int64_t)(COMB_SECONDS * rate);
-    int64_t done = MAX(span.start, heard_up_to(transcript));
+    int64_t done = MAX(span.start, transcript_end(transcript));
     int64_t last = span.end - (int64_t)(TRAINING_CELLS * rate / MC1000_SHORT_HZ);
     struct ear ear;
 

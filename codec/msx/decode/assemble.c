@@ -236,7 +236,9 @@ static void add_leader(struct assembly *assembly, size_t index)
     int64_t next = last ? assembly->span.end : run_at(assembly, index + 1)->take.lead;
     bool gap = seconds(assembly, take->end, next) >= EMPTY_GAP_SECONDS;
 
-    if (!has_kin(assembly, index) || (!last && !gap && !take->cut))
+    /* With no bytes at all, only naming the machine brings a recording here. */
+    bool tape = has_kin(assembly, index) || assembly->transcript->bytes.size == 0;
+    if (!tape || (!last && !gap && !take->cut))
         return;
     close_block(assembly);
     if (gap && !take->cut && seconds(assembly, take->lead, take->end) <= EMPTY_SECONDS_MAX &&

@@ -24,7 +24,6 @@ struct frame {
     float slip; /* By how many bits it began later than was due. */
     uint8_t value;
     bool burst;   /* A bit was hit. */
-    bool white;   /* The noise around it is hiss, and not that of a lossy codec. */
     bool settled; /* A click explains it, and has had the last word. */
     int leading;  /* How many bits from the first look like bits at the level expected. */
 
@@ -32,6 +31,7 @@ struct frame {
     float opening;  /* That share of its start bit, or 1 if that is faint. */
     bool closed;    /* Its last stop bit is there. */
     float noise;    /* The variance of what makes one bit look like the other. */
+    float colour;   /* Its usual share of the unexplained energy, around this byte. */
     float odds;     /* The log odds of its weakest data bit against the other value, */
     float presence; /* of its faintest against a hole in the signal, */
     float framing;  /* and of the weakest of its start and stop bits. */

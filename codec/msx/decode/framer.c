@@ -118,7 +118,7 @@ static void look_elsewhere(const struct receiver *receiver, struct receiver *nex
 {
     struct receiver moved = *receiver;
     struct frame other;
-    float pause;
+    float pause = 0;
 
     /* A longer pause than the tape is given to could be a whole byte lost. */
     if (!find_start(receiver, receiver->pause + FRAME_STOP_BIT + 4 * receiver->spread, &pause))

@@ -13,6 +13,8 @@
 #define SAFE_ODDS       25.0f
 #define BURST_SAFE_ODDS 60.0f
 
+#define WHITE_COLOUR_MAX 0.22f
+
 /* Less than this for either value is a draw. */
 #define DISPUTE_ODDS 2.5f
 
@@ -90,12 +92,12 @@ static struct opinion allow_for_clicks(const struct frame *frame, const struct s
 }
 
 /* In hiss, a click that could as well hide the other value puts even a sure byte in doubt. */
-static void weigh_opinion(struct frame *frame, struct opinion opinion)
+static void weigh_opinion(struct frame *frame, struct opinion opinion, bool white)
 {
     bool agrees = opinion.value == frame->value;
     float odds = opinion.odds - (agrees ? 0 : MIN(MAX(frame->odds, 0), SURE_LOG_ODDS));
 
-    frame->settled = opinion.fits && frame->white &&
+    frame->settled = opinion.fits && white &&
                      (agrees ? frame->burst && odds < DISPUTE_ODDS
                              : frame->burst || opinion.odds > DISPUTE_ODDS);
     if (frame->settled) {
@@ -179,10 +181,20 @@ static void equalise_all(struct frame *frames, size_t count)
             equalise(frame, &regression);
 }
 
+/* Whether the noise is hiss, and not that of a lossy codec. */
+static bool is_white(const struct frame *frames, size_t count)
+{
+    float colour = 0;
+
+    for (size_t i = 0; i < count; i++)
+        colour += frames[i].colour;
+    return colour < WHITE_COLOUR_MAX * (float)count;
+}
+
 void msx_review(struct frame *frames, size_t count, const struct shapes *shapes)
 {
     lanes clicks[CLICK_PLACES];
-    bool drawn = false, doubt = false;
+    bool white = is_white(frames, count), drawn = false, doubt = false;
 
     for (struct frame *frame = frames; frame < frames + count; frame++) {
         if (frame_is_plausible(frame) && !frame->settled &&
@@ -190,7 +202,7 @@ void msx_review(struct frame *frames, size_t count, const struct shapes *shapes)
             if (!drawn)
                 draw_clicks(clicks);
             drawn = true;
-            weigh_opinion(frame, allow_for_clicks(frame, shapes, clicks));
+            weigh_opinion(frame, allow_for_clicks(frame, shapes, clicks), white);
         }
         doubt |= frame_is_plausible(frame) && frame->odds < SURE_LOG_ODDS;
     }

@@ -21,8 +21,6 @@
 /* Noise that swamps more bits than a click can reach has taken the place of the signal. */
 #define SWAMPED_MISFIT 0.4f
 
-#define WHITE_COLOUR_MAX 0.22f
-
 enum { CLICK_BITS_MAX = 2 };
 
 /* Loops over all the places, unlike those over eleven, become a few vector operations. */
@@ -114,7 +112,7 @@ VECTORISED static float weigh_bits(const struct verdicts *verdicts, float colour
     frame->misfit = 2 * sum_of(vanished) > FRAME_BITS ? 1 : residue / energy;
     frame->opening = leading > 0 ? left[0] / verdicts->energy[0] : 1;
     frame->closed = own[FRAME_BITS - 1] > CLOSED_LEVEL * verdicts->expected[FRAME_BITS - 1];
-    frame->white = colour < WHITE_COLOUR_MAX;
+    frame->colour = colour;
     frame->settled = false;
     return MIN(sum_of(crossing) / residue, 1);
 }

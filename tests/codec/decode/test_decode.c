@@ -111,6 +111,20 @@ TEST(music_speech_noise_and_a_bare_tone_are_refused)
     }
 }
 
+TEST(with_the_machine_named_a_leader_before_noise_is_no_blank_tape)
+{
+    struct random random = {1};
+    struct hearing hearing = {.options.machine = &msx_machine};
+
+    msx_signal_add(&hearing.left, (struct msx_style){.level = 0.2}, 1.5, BYTES(""));
+    float *noise = clip_extend(&hearing.left, CLIP_RATE);
+    for (size_t i = 0; i < CLIP_RATE; i++)
+        noise[i] = 2 * (float)random_unit(&random) - 1;
+    assert_reads(&hearing, 0, 0);
+    assert_int_equal(hearing.tape->survey.strays.count, 1);
+    end(&hearing);
+}
+
 TEST(the_channel_is_chosen_by_tape_signal_unless_it_is_named)
 {
     struct random random = {1};
@@ -230,6 +244,7 @@ int main(void)
         cmocka_unit_test(each_machine_is_detected_after_music),
         cmocka_unit_test(digital_silence_is_a_blank_tape),
         cmocka_unit_test(music_speech_noise_and_a_bare_tone_are_refused),
+        cmocka_unit_test(with_the_machine_named_a_leader_before_noise_is_no_blank_tape),
         cmocka_unit_test(the_channel_is_chosen_by_tape_signal_unless_it_is_named),
         cmocka_unit_test(crosstalk_loses_even_if_it_comes_first),
         cmocka_unit_test(a_hole_in_one_channel_is_made_good_by_the_other),
