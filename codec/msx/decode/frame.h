@@ -23,13 +23,13 @@ struct frame {
     double start;
     float slip; /* By how many bits it began later than was due. */
     uint8_t value;
+    bool closed;  /* Its last stop bit is there. */
     bool burst;   /* A bit was hit. */
     bool settled; /* A click explains it, and has had the last word. */
     int leading;  /* How many bits from the first look like bits at the level expected. */
 
     float misfit;   /* The share of its energy that the shapes leave unexplained. */
     float opening;  /* That share of its start bit, or 1 if that is faint. */
-    bool closed;    /* Its last stop bit is there. */
     float noise;    /* The variance of what makes one bit look like the other. */
     float colour;   /* Its usual share of the unexplained energy, around this byte. */
     float odds;     /* The log odds of its weakest data bit against the other value, */
