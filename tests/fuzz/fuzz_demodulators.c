@@ -137,7 +137,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 static void add_sound(struct buffer *script, enum sound_kind kind, double hz, struct bytes bytes,
                       size_t count)
 {
-    buffer_u8(script, kind);
+    buffer_u8(script, (uint8_t)kind);
     buffer_u8(script, 240);
     buffer_u8(script, (uint8_t)lround(4 * (CLIP_RATE / hz - 2)));
     buffer_u8(script, (uint8_t)(count + bytes.size));

@@ -25,7 +25,8 @@
 #define COMB_PURITY_MIN         0.15f
 #define COMB_PURITY_MAX         0.97f
 #define DATA_STEADY_MIN         0.35f /* Of its energy, in both tones together, */
-#define DATA_TONE_MIN           0.01f /* and in each. */
+#define DATA_TONE_MIN           0.02f /* and in each. */
+#define DATA_PEAK_MAX           3.0f  /* In one bit. A voice comes in pulses. */
 
 enum { WALK_BITS = 16, COMB_BITS = 32, LEADER_BITS_MIN = 64, TRIES_MAX = 4 };
 
@@ -88,6 +89,13 @@ static bool walk_leader(struct walk *walk, int64_t earliest, struct lock *lock)
     return false;
 }
 
+static bool may_be_data(const struct stretch *stretch)
+{
+    return stretch->steady[LOW] + stretch->steady[HIGH] > DATA_STEADY_MIN * stretch->energy &&
+           MIN(stretch->tones[LOW], stretch->steady[HIGH]) > DATA_TONE_MIN * stretch->energy &&
+           stretch->low_peak < DATA_PEAK_MAX * stretch->energy;
+}
+
 /* Tries for a run of about this period at `position`. */
 static bool pick_up(struct track *track, int64_t position, double period, int64_t earliest,
                     struct transcript *transcript)
@@ -101,10 +109,8 @@ static bool pick_up(struct track *track, int64_t position, double period, int64_
 
     struct stretch stretch =
         msx_tones_measure(&sampler, (double)position, (float)period, COMB_BITS);
-    if (stretch.steady[LOW] + stretch.steady[HIGH] <= DATA_STEADY_MIN * stretch.energy ||
-        MIN(stretch.tones[LOW], stretch.tones[HIGH]) <= DATA_TONE_MIN * stretch.energy ||
-        !msx_lock_on(&lock, &sampler, (double)position, stretch.period, (double)earliest - period,
-                     false))
+    if (!may_be_data(&stretch) || !msx_lock_on(&lock, &sampler, (double)position, stretch.period,
+                                               (double)earliest - period, false))
         return false;
     msx_run_read(&lock, INT64_MAX, transcript);
     return true;
