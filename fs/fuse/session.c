@@ -107,6 +107,8 @@ static bool serve(struct mount *mount, struct fuse_session *session, bool foregr
     /* 0 after an unmount, the number of a signal, or minus an errno. */
     int outcome = fuse_session_loop(session);
     fuse_set_log_func(NULL);
+    if (outcome == -ECONNABORTED) /* An unmount overtook the request that was being read. */
+        outcome = 0;
     if (served.turned_away)
         outcome = -ENOMEM;
     handles_release_all(mount, outcome == 0);
