@@ -9,14 +9,11 @@ import threading
 
 import pytest
 import tapes
-from faults import ALLOCATION, KILL, SYSTEM_CALL
+from faults import ALLOCATION, KILL, SYSTEM_CALL, each_failure
 from mounts import FSCK, detach, error_of, mount_entry, run, wait_until
 from savers import by_moving_aside, by_renaming_over, by_truncating
 from tapes import as_cas
 from targets import msx_ascii, named
-
-FAILURES = {"allocation": (ALLOCATION, errno.ENOMEM), "system-call": (SYSTEM_CALL, errno.EIO)}
-each_failure = pytest.mark.parametrize("kind, code", FAILURES.values(), ids=FAILURES)
 
 # What libfuse prints when it has no memory for a request.
 FROM_LIBFUSE = r"(fuse: [^\n]*\n)*"

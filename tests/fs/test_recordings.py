@@ -7,7 +7,7 @@ import struct
 from xml.etree import ElementTree
 
 import pytest
-from faults import ALLOCATION, CLOCK, SYSTEM_CALL
+from faults import CLOCK, FAILURES, each_failure
 from mounts import FSCK, error_of, fails_with, mount_entry, run
 from savers import WAYS, by_truncating
 from tapes import atari_file, atari_tape, hex_line, mc1000_file, msx_binary, msx_code, msx_tape
@@ -223,11 +223,7 @@ def test_a_progress_bar_shows_on_a_terminal_once_decoding_has_taken_a_second(rec
     assert run(FSCK, path, env=env).stderr == ""
 
 
-@pytest.mark.parametrize(
-    "kind, code",
-    [(ALLOCATION, errno.ENOMEM), (SYSTEM_CALL, errno.EIO)],
-    ids=["allocation", "system-call"],
-)
+@each_failure
 def test_a_splice_that_meets_a_failure_is_refused_or_whole(mount, faults, shelf, kind, code):
     m = mount(
         shelf / "new.wav",
@@ -249,3 +245,24 @@ def test_a_splice_that_meets_a_failure_is_refused_or_whole(mount, faults, shelf,
             (m / "A.bin").write_bytes(b"old")
             before = m.stored()
         assert os.listdir(shelf) == ["new.wav"], hit
+
+
+@pytest.mark.parametrize(
+    "machine, failure", [("atari", "allocation"), *(("mc1000", failure) for failure in FAILURES)]
+)
+def test_decoding_that_meets_a_failure_says_so_or_is_right(mount, faults, shelf, machine, failure):
+    m = mount(shelf / "new.wav", "create", "machine=" + machine, "rate=22050")
+    (m / "A.bin").write_bytes(CONTENTS[0])
+    expected = run(FSCK, m.image).stdout
+
+    def check():
+        return run(FSCK, m.image, check=False, env={**os.environ, **faults.env})
+
+    for hit, done in faults.each(*FAILURES[failure], check):
+        if done.returncode == 0:
+            assert done.stdout == expected, hit
+        else:
+            assert done.returncode == 8 and re.search("memory|Input/output", done.stderr), (
+                hit,
+                done,
+            )

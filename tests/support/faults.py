@@ -1,15 +1,20 @@
 """Steers fs/faults.c, which fails or kills casfs at its Nth call, and catches its syslog."""
 
+import errno
 import itertools
 import mmap
 import os
 import struct
 
+import pytest
 from mounts import BUILD
 
 NOTHING, ALLOCATION, SYSTEM_CALL, CLOCK = range(4)
 KILL = 0
 CONTROL = struct.Struct("3i20s")
+
+FAILURES = {"allocation": (ALLOCATION, errno.ENOMEM), "system-call": (SYSTEM_CALL, errno.EIO)}
+each_failure = pytest.mark.parametrize("kind, code", FAILURES.values(), ids=FAILURES)
 
 
 class Faults:

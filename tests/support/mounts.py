@@ -21,6 +21,9 @@ FSCK = BUILD / "fsck.casfs"
 # Only a hang takes this long, however busy the machine is.
 PATIENCE_S = int(os.environ.get("PATIENCE_S", 120))
 
+# What libfuse prints when an unmount overtakes a request.
+OVERTAKEN = f"fuse: reading device: {os.strerror(errno.ECONNABORTED)}\n"
+
 VIEWS = {"wav", "cas", "text", "chunks"} | {
     f"tape.{extension}" for extension in ("txt", "wav", "cas", "hex", "svg", "log")
 }
@@ -111,6 +114,7 @@ class Mount:
 
     def start(self):
         assert self.try_start(), f"casfs did not mount: {self.finish()}"
+        self.settle()
         return self
 
     def finish(self):
@@ -124,7 +128,8 @@ class Mount:
             process.wait()
         with self.output:
             self.output.seek(0)
-            return process.returncode, self.output.read().decode(errors="backslashreplace")
+            output = self.output.read().decode(errors="backslashreplace")
+        return process.returncode, output.replace(OVERTAKEN, "")
 
     def check_exit(self):
         status, output = self.finish()
