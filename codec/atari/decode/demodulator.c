@@ -21,8 +21,8 @@ enum { FAILURES_MAX = 5 };
 static int64_t follow(struct track *track, const struct leader *leader,
                       struct transcript *transcript)
 {
-    if (leader->start < pieces_end(transcript))
-        return pieces_end(transcript);
+    if (leader->start < transcript_end(transcript))
+        return transcript_end(transcript);
     if (leader->tone.hz < MARK_LOW_HZ)
         return turbo_follow(track, leader, transcript);
     return fsk_follow(track, leader, transcript);
@@ -43,7 +43,7 @@ static int64_t back_from(const struct combing *c, int64_t at, double seconds)
 {
     int64_t back = at - (int64_t)(seconds * track_rate(c->track));
 
-    return MAX(MAX(back, c->span.start), pieces_end(c->transcript));
+    return MAX(MAX(back, c->span.start), transcript_end(c->transcript));
 }
 
 /* A turbo block with a short pilot can hide between the usual probes. */
@@ -52,7 +52,7 @@ static int64_t stride_at(const struct combing *c, int64_t at)
     size_t count = c->transcript->blocks.count;
     double rate = track_rate(c->track);
     bool turbo = count > 0 && c->transcript->blocks.items[count - 1].kind >= PIECE_PWMC &&
-                 (double)(at - pieces_end(c->transcript)) < FILE_SECONDS * rate;
+                 (double)(at - transcript_end(c->transcript)) < FILE_SECONDS * rate;
 
     return (int64_t)(PROBE_SECONDS * rate / (turbo ? 4 : 1)) + 1;
 }
@@ -71,7 +71,7 @@ static void probe(struct combing *c, int64_t at)
         c->failures = hopeful ? 0 : MIN(c->failures + 1, FAILURES_MAX);
         c->fsk_from = at + c->failures * c->failures * c->stride;
     }
-    if (at < pieces_end(c->transcript) || turbo_pick_up_square(c->track, ahead, c->transcript))
+    if (at < transcript_end(c->transcript) || turbo_pick_up_square(c->track, ahead, c->transcript))
         return;
     if (turbo) {
         struct span span = {MAX(back_from(c, at, TURBO_BACK_SECONDS), c->turbo_from),
@@ -87,13 +87,14 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 
     if (!c.spectrum)
         transcript_fail(transcript);
-    for (int64_t at = MAX(span.start, pieces_end(transcript));
+    for (int64_t at = MAX(span.start, transcript_end(transcript));
          at < span.end && !transcript->error.code;) {
-        int64_t before = pieces_end(transcript);
+        int64_t before = transcript_end(transcript);
 
         c.stride = stride_at(&c, at);
         probe(&c, at);
-        at = pieces_end(transcript) > MAX(before, at) ? pieces_end(transcript) : at + c.stride;
+        at = transcript_end(transcript) > MAX(before, at) ? transcript_end(transcript)
+                                                          : at + c.stride;
     }
     spectrum_close(c.spectrum);
 }

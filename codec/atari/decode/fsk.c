@@ -39,7 +39,7 @@ struct walk {
 static void add_piece(struct walk *walk, struct heard *piece, double start, double end,
                       struct bytes bytes, struct bytes confidence)
 {
-    piece->take.start = MAX(line_frame(&walk->line, start), pieces_end(walk->transcript));
+    piece->take.start = MAX(line_frame(&walk->line, start), transcript_end(walk->transcript));
     piece->take.end = MAX(line_frame(&walk->line, end), piece->take.start + 1);
     piece->measures[PIECE_EXACT] = walk->line.exact;
     transcript_add(walk->transcript, piece, bytes, confidence);
@@ -310,7 +310,7 @@ int64_t fsk_follow(struct track *track, const struct leader *leader, struct tran
 
     /* A leader's start is known only roughly. */
     int64_t early = leader->start - (int64_t)(track_rate(track) * REST_SECONDS);
-    int64_t from = MAX(MAX(early, pieces_end(transcript)), track_span(track).start);
+    int64_t from = MAX(MAX(early, transcript_end(transcript)), track_span(track).start);
     int64_t reached = walk_on(&walk, track, from, leader->start);
     tones_close(walk.line.tones);
     return reached;
@@ -320,7 +320,7 @@ bool fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct trans
 {
     struct walk walk = {.line = {tones_open(track, 1), .speed = 1, .tilt = 1},
                         .transcript = transcript};
-    int64_t before = pieces_end(transcript);
+    int64_t before = transcript_end(transcript);
 
     if (!walk.line.tones) {
         transcript_fail(transcript);
@@ -332,5 +332,5 @@ bool fsk_pick_up(struct track *track, int64_t from, int64_t inside, struct trans
     if (steady && line_acquire(&walk.line, at))
         walk_on(&walk, track, from, inside);
     tones_close(walk.line.tones);
-    return !steady || pieces_end(transcript) > before;
+    return !steady || transcript_end(transcript) > before;
 }

@@ -227,7 +227,7 @@ void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes 
 
 void ledger_close(struct ledger *ledger)
 {
-    double tone = (double)(pieces_end(ledger->whole) - ledger->last.take.end) / ledger->rate;
+    double tone = (double)(transcript_end(ledger->whole) - ledger->last.take.end) / ledger->rate;
     bool pulses = false;
 
     /* An image may well lack an end record, and what was made from it ends in an orderly way. */

@@ -49,14 +49,6 @@ static inline bool piece_is(const struct heard *piece, int measure)
     return piece->measures[measure] != 0;
 }
 
-/* How far a transcript has got, in frames. */
-static inline int64_t pieces_end(const struct transcript *transcript)
-{
-    size_t count = transcript->blocks.count;
-
-    return count > 0 ? transcript->blocks.items[count - 1].take.end : 0;
-}
-
 /* How many frames one of a record's bytes takes. */
 static inline double byte_frames(const struct heard *record, double rate)
 {

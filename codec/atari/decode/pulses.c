@@ -63,7 +63,7 @@ static void flush(struct parse *p)
         transcript_fail(p->transcript);
     bool noise = p->piece.kind == PIECE_PWML && !p->burst->square && p->bytes.size < 4 * PILOT_MIN;
     if (p->transcript && p->bytes.size > 0 && !noise) {
-        take->lead = take->start = MAX(take->start, pieces_end(p->transcript));
+        take->lead = take->start = MAX(take->start, transcript_end(p->transcript));
         take->end = MAX(llround(p->at), take->start + 1);
         transcript_add(p->transcript, &p->piece, buffer_bytes(&p->bytes),
                        buffer_bytes(&p->confidence));
@@ -143,7 +143,7 @@ static void take_leftovers(struct parse *p, size_t halves)
 static bool is_headless(const struct parse *p)
 {
     return p->pilot == 0 && !(p->burst->square && p->transcript &&
-                              llround(p->burst->start) <= pieces_end(p->transcript) + 1);
+                              llround(p->burst->start) <= transcript_end(p->transcript) + 1);
 }
 
 /* Of the machines' signals, only these have a pilot that is longer than either bit. */

@@ -163,14 +163,14 @@ static int64_t read_bursts(struct track *track, struct burst_search search,
 bool turbo_pick_up_square(struct track *track, struct span span, struct transcript *transcript)
 {
     struct burst burst = {0};
-    int64_t before = pieces_end(transcript);
+    int64_t before = transcript_end(transcript);
 
     if (square_read(track, span, &burst))
         pulses_add(&burst, track, transcript);
     else
         transcript_fail(transcript);
     ARRAY_FREE(&burst.halves);
-    return pieces_end(transcript) > before;
+    return transcript_end(transcript) > before;
 }
 
 int64_t turbo_pick_up(struct track *track, struct span span, struct transcript *transcript)
@@ -202,7 +202,7 @@ int64_t turbo_follow(struct track *track, const struct leader *leader,
     const struct tone *tone = &leader->tone;
     double rate = track_rate(track), pilot = PWM_RATE / tone->hz;
     double noise = tone->noise / (tone->level * tone->level) * PWM_RATE / rate;
-    int64_t slack = (int64_t)(START_SECONDS * rate), before = pieces_end(transcript);
+    int64_t slack = (int64_t)(START_SECONDS * rate), before = transcript_end(transcript);
     struct burst_search search = {
         .span = {MAX(MAX(leader->start - slack, track_span(track).start), before),
                  leader->start + 2 * slack},
@@ -216,8 +216,8 @@ int64_t turbo_follow(struct track *track, const struct leader *leader,
         search.span.start = MAX(search.span.start - (int64_t)(PILOT_SECONDS * rate), before);
         read_bursts(track, search, transcript);
     }
-    if (pieces_end(transcript) > before)
-        return pieces_end(transcript);
+    if (transcript_end(transcript) > before)
+        return transcript_end(transcript);
     if (is_known_pilot(transcript, tone, leader->start - (int64_t)(FILE_SECONDS * rate)))
         transcript_stray(transcript, (struct span){leader->start, leader->end});
     return 0;

@@ -143,7 +143,7 @@ TEST(what_audio_cannot_hold_is_refused)
     static const char *const lines[] = {
         "baud 9600\ndata 300 " RECORD,
         "data 300",
-        "pwms msb_first rising_edge_first 44100\npwml 500 8 8 400",
+        "pwms msb_first rising_edge_first 44100\npwml 500 2 2 2",
         "fsk 500 0 0 0",
         "pwms lsb_first rising_edge_first 44100\npwmc 500 32 3072 10 1\npwmd 12 26 " TURBO,
     };
