@@ -1,9 +1,9 @@
 #include "fs/node.h"
 
-#include "fs/handle.h"
 #include "fs/mount.h"
 #include "fs/scratch.h"
 #include "fs/stamp.h"
+#include "fs/writing.h"
 
 #include <unistd.h>
 

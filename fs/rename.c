@@ -1,10 +1,10 @@
 #include "fs/rename.h"
 
 #include "fs/change.h"
-#include "fs/handle.h"
 #include "fs/names.h"
 #include "fs/scratch.h"
 #include "fs/stamp.h"
+#include "fs/writing.h"
 
 /* What has a scratch name is a copy. The tape keeps the file until it is saved anew or unlinked. */
 static bool to_scratch(struct mount *mount, struct node *node, struct entry *target,

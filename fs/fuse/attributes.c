@@ -55,8 +55,8 @@ static void truncate_by_name(struct request *request, const struct stat *status,
     struct mount *mount = request->mount;
     struct error *error = &request->error;
     struct handle *handle = handle_open(mount, request->node, O_RDWR, error);
-    bool ok = handle && handle_truncate(mount, handle, (uint64_t)status->st_size, error) &&
-              handle_sync(mount, handle, error);
+    bool ok = handle && writing_truncate(mount, handle, (uint64_t)status->st_size, error) &&
+              writing_sync(mount, handle, error);
 
     answer_with_status(request, ok && change_status(request, status, changes));
     if (handle)
@@ -74,8 +74,8 @@ static void on_setattr(fuse_req_t id, fuse_ino_t inode, struct stat *status, int
         return;
     }
     if (resizes)
-        ok = handle_truncate(request.mount, address_in(file->fh), (uint64_t)status->st_size,
-                             &request.error);
+        ok = writing_truncate(request.mount, address_in(file->fh), (uint64_t)status->st_size,
+                              &request.error);
     answer_with_status(&request, ok && change_status(&request, status, changes));
 }
 

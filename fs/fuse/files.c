@@ -41,10 +41,10 @@ static void on_write(fuse_req_t id, fuse_ino_t inode, const char *data, size_t s
     struct request request;
 
     if (!request_begin(&request, id, inode)) {
-        handle_fail(handle, request.error.code);
+        writing_fail(handle, request.error.code);
         request_answer(&request, false);
-    } else if (handle_write(request.mount, handle, (uint64_t)offset, bytes, file->writepage,
-                            &request.error)) {
+    } else if (writing_write(request.mount, handle, (uint64_t)offset, bytes, file->writepage,
+                             &request.error)) {
         fuse_reply_write(id, size);
     } else {
         request_answer(&request, false);
@@ -58,8 +58,8 @@ static void on_flush(fuse_req_t id, fuse_ino_t inode, struct fuse_file_info *fil
     bool ok = request_begin(&request, id, inode);
 
     if (!ok)
-        handle_fail(handle, request.error.code);
-    request_answer(&request, ok && handle_flush(request.mount, handle, &request.error));
+        writing_fail(handle, request.error.code);
+    request_answer(&request, ok && writing_flush(request.mount, handle, &request.error));
 }
 
 static void on_fsync(fuse_req_t id, fuse_ino_t inode, int data_only, struct fuse_file_info *file)
@@ -70,8 +70,8 @@ static void on_fsync(fuse_req_t id, fuse_ino_t inode, int data_only, struct fuse
 
     (void)data_only;
     if (!ok)
-        handle_fail(handle, request.error.code);
-    ok = ok && handle_sync(request.mount, handle, &request.error);
+        writing_fail(handle, request.error.code);
+    ok = ok && writing_sync(request.mount, handle, &request.error);
 
     /* To emacs and others, these mean that a filesystem has no fsync, and that all is well. */
     if (!ok && (request.error.code == EINVAL || request.error.code == ENOTSUP))

@@ -3,7 +3,7 @@
 
 #define FUSE_USE_VERSION 35
 
-#include "fs/handle.h"
+#include "fs/writing.h"
 
 #include <fuse_lowlevel.h>
 

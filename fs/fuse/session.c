@@ -33,7 +33,7 @@ on_complaint(enum fuse_log_level level, const char *format, va_list arguments)
     vfprintf(stderr, format, arguments);
     if (level > FUSE_LOG_ERR)
         return;
-    handles_fail_pending(served.mount, ENOMEM);
+    writing_fail_all(served.mount, ENOMEM);
     served.turned_away = !served.greeted;
     if (served.turned_away)
         fuse_session_exit(served.session);

@@ -10,4 +10,4 @@ $(BUILD)/faults.so: tests/fs/faults.c
 	@$(CC) $(PREPROCESS) $(WARNINGS) $(if $(WERROR),-Werror) -O1 -fPIC -shared -o $@ $<
 
 mount-test: $(PROGRAMS) $(BUILD)/faults.so
-	BUILD=$(BUILD) CORPUS=$(CORPUS) $(PYTEST) -q tests/fs $(PYTEST_FLAGS)
+	BUILD=$(BUILD) CORPUS=$(CORPUS) $(PYTEST) -q tests/fs tests/docs $(PYTEST_FLAGS)
