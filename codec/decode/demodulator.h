@@ -6,11 +6,15 @@
 #include "codec/tape/draft.h"
 
 /*
- * Until the machine is known, each is offered every leader in its range, with a transcript of its
+ * Until the machine is known, each may be offered any leader in its range, with a transcript of its
  * own. So it should give up soon on what is not its signal. Calls come in the order of the tape.
  */
 struct demodulator {
     double leader_low_hz, leader_high_hz;
+    double usual_hz[2]; /* At the standard speeds, or 0. The nearest machine is asked first. */
+
+    /* Evidence from one leader that no other machine's signal gives, so the others aren't asked. */
+    double conclusive_evidence;
 
     /*
      * Adds what follows a leader: a block, many, a stray or nothing. Returns the frame up to which

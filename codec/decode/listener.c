@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* One machine can make a few bytes of another's signal, so a small lead is not enough. */
-enum { DECISIVE_EVIDENCE = 32, DECISIVE_LEAD = 4, OVERWHELMING_EVIDENCE = 128 };
+enum { DECISIVE_EVIDENCE = 32, DECISIVE_LEAD = 4 };
 
 /* What a byte in doubt counts for. */
 #define DOUBT_WEIGHT 0.1
@@ -100,16 +100,43 @@ static void offer(const struct listener *listener, struct attempt *attempt)
         attempt->accounted = attempt->resume = reached;
 }
 
+/* The attempt whose machine's usual leader is the nearest in pitch. */
+static struct attempt *likeliest(const struct listener *listener)
+{
+    struct attempt *nearest = listener->attempts.items;
+    double least = INFINITY;
+
+    for (size_t i = 0; i < listener->attempts.count; i++) {
+        const struct demodulator *demodulator = listener->attempts.items[i].machine->demodulator;
+
+        for (size_t k = 0; k < COUNT_OF(demodulator->usual_hz); k++) {
+            double distance = fabs(log(demodulator->usual_hz[k] / listener->leader.tone.hz));
+
+            nearest = distance < least ? &listener->attempts.items[i] : nearest;
+            least = MIN(least, distance);
+        }
+    }
+    return nearest;
+}
+
 void listener_follow(struct listener *listener)
 {
-    int64_t resume = INT64_MAX;
+    struct attempt *first = likeliest(listener);
+    double before = weight_of(first);
 
-    /* The first machine, being the default, is the slowest to give up on a tone. */
-    for (size_t i = listener->attempts.count; i-- > 0;) {
-        if (listener->attempts.count == 1 ||
-            weight_of(listener_best(listener)) < OVERWHELMING_EVIDENCE)
-            offer(listener, &listener->attempts.items[i]);
-        resume = MIN(resume, listener->attempts.items[i].resume);
+    offer(listener, first);
+
+    bool conclusive = weight_of(first) - before >= first->machine->demodulator->conclusive_evidence;
+    int64_t resume = first->resume;
+
+    for (size_t i = 0; i < listener->attempts.count; i++) {
+        struct attempt *attempt = &listener->attempts.items[i];
+
+        if (attempt != first && conclusive)
+            attempt->accounted = attempt->resume = MAX(attempt->resume, first->resume);
+        else if (attempt != first)
+            offer(listener, attempt);
+        resume = MIN(resume, attempt->resume);
     }
     listener->searched =
         MAX(resume, listener->leader.start + spectrum_frames(listener->search.spectrum));

@@ -31,7 +31,7 @@ void listener_close(struct listener *listener);
 /* Says whether a leader is waiting, after looking for one that begins before `horizon`. */
 bool listener_search(struct listener *listener, int64_t horizon);
 
-/* Offers the waiting leader to each machine, unless one has left no doubt. */
+/* Offers the waiting leader to each machine, unless the likeliest leaves no doubt. */
 void listener_follow(struct listener *listener);
 
 /* Has each machine comb what it hasn't accounted for before `end`. */

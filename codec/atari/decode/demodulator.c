@@ -5,6 +5,7 @@
 #include "codec/atari/decode/bands.h"
 #include "codec/atari/decode/fsk.h"
 #include "codec/atari/decode/piece.h"
+#include "codec/atari/decode/tones.h"
 #include "codec/atari/decode/turbo.h"
 
 enum { PILOT_LOW_HZ = 800, MARK_LOW_HZ = 4150, MARK_HIGH_HZ = 6600 };
@@ -102,6 +103,8 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 const struct demodulator atari_demodulator = {
     .leader_low_hz = PILOT_LOW_HZ,
     .leader_high_hz = MARK_HIGH_HZ,
+    .usual_hz = {MARK_HZ},
+    .conclusive_evidence = 128, /* Most of a record. */
     .follow = follow,
     .comb = comb,
     .assemble = atari_assemble,

@@ -188,6 +188,8 @@ static void comb(struct track *track, struct span span, struct transcript *trans
 const struct demodulator mc1000_demodulator = {
     .leader_low_hz = SPEED_MIN * MC1000_SHORT_HZ,
     .leader_high_hz = SPEED_MAX * MC1000_SHORT_HZ,
+    .usual_hz = {MC1000_SHORT_HZ},
+    .conclusive_evidence = 128,
     .follow = follow,
     .comb = comb,
     .assemble = mc1000_assemble,

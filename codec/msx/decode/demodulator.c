@@ -204,6 +204,8 @@ static int64_t follow(struct track *track, const struct leader *leader,
 const struct demodulator msx_demodulator = {
     .leader_low_hz = 2 * BAUD_MIN,
     .leader_high_hz = 2 * BAUD_MAX,
+    .usual_hz = {2 * STANDARD_BAUD, 4 * STANDARD_BAUD},
+    .conclusive_evidence = 12, /* Most of a header. */
     .follow = follow,
     .comb = comb,
     .assemble = msx_assemble,
