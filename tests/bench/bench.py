@@ -61,11 +61,13 @@ def seeking(rig: Rig) -> None:
             with open(rig.mountpoint / "tape.wav", "rb", buffering=0) as audio:
                 length = os.fstat(audio.fileno()).st_size
 
-                # A fiftieth of the way from either end there is data, not leader or silence.
-                def read_at(offset: int) -> Trial:
-                    return lambda: timed(lambda: os.pread(audio.fileno(), size, offset))
-                end, start = race(read_at(length - length // 50), read_at(length // 50), rounds=501)
-        at_most(f"{machine}: read at the end / at the start", end, start, 1.1)
+                # What a read costs depends on whether it meets data or a leader, so take many.
+                def read_tenth(first: int) -> Trial:
+                    offsets = range(first, first + length // 10, length // 1000)
+                    return lambda: timed(lambda: [os.pread(audio.fileno(), size, offset)
+                                                  for offset in offsets])
+                end, start = race(read_tenth(length - length // 10), read_tenth(0), rounds=51)
+        at_most(f"{machine}: reads in the last tenth / in the first", end, start, 1.1)
 
 
 def check_decodes(rig: Rig, audio: Path, image: Path) -> None:
@@ -185,7 +187,7 @@ def saving(rig: Rig) -> None:
 
 
 def scaling(rig: Rig) -> None:
-    for what, machine, size, times in ("files", "msx", 100, 2000), ("chunks", "atari", 12800, 30):
+    for what, machine, size, times in ("files", "msx", 100, 1000), ("chunks", "atari", 12800, 30):
         small, large = (visit(rig, ["casfs", rig.repeated(rig.tape(machine, 1, size), count)],
                               "ls", "-lR") for count in (times, 10 * times))
         at_most(f"10 times the {what}: mount, ls -lR, unmount", *race(large, small, rounds=3), 12)

@@ -57,7 +57,7 @@ def payload(machine: str, seed: int, size: int = FILE_SIZE) -> bytes:
     code = random.Random(seed).randbytes(size)
     if machine == "msx":
         return b"\xfe" + struct.pack("<3H", 0x9000, 0x9000 + size - 1, 0x9000) + code
-    return code
+    return b"\xff\xff" + code[2:] if machine == "atari" else code  # A program has short gaps.
 
 
 @dataclass
