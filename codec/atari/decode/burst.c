@@ -20,6 +20,7 @@ enum {
 };
 
 #define SILENCE_SECONDS 0.004
+#define SWELL           2.2f
 
 struct slicer {
     struct track *track;
@@ -31,7 +32,7 @@ struct slicer {
     const float *samples; /* The block, */
     float steps[BLOCK];
 
-    float height;
+    float height, first_height;
     float sign; /* Of the edge that is being passed, or 0. */
     float peak;
     double weight, moment;
@@ -149,6 +150,7 @@ static void watch_for_mess(struct slicer *s)
     if (s->mess > MESS_MAX || s->long_run > LONG_MAX_RUN) {
         s->burst->halves.count = s->tidy - MIN(s->tidy, (size_t)s->long_run);
         s->burst->foreign = s->long_run > LONG_MAX_RUN;
+        s->burst->into_mess = true;
         s->done = true;
     }
 }
@@ -160,6 +162,8 @@ static void end_edge(struct slicer *s)
 
     s->height += (s->peak - s->height) / 8;
     s->last = at;
+    if (burst->swells_at == 0 && s->height > SWELL * s->first_height)
+        burst->swells_at = s->active;
     if (isnan(before)) {
         burst->start = at;
         burst->rises = s->sign > 0;
@@ -214,10 +218,11 @@ bool burst_read(struct track *track, const struct burst_search *search, struct b
                        unit,  .last = NAN};
 
     load(&s, search->span.end - BLOCK);
-    s.height = greatest_size(s.steps, BLOCK);
+    s.height = s.first_height = greatest_size(s.steps, BLOCK);
     burst->level = greatest_size(s.samples, BLOCK);
-    burst->square = burst->into_mark = burst->foreign = false;
+    burst->square = burst->into_mark = burst->into_mess = burst->foreign = false;
     burst->halves.count = 0;
+    burst->swells_at = 0;
     burst->looked_to = search->span.end;
     for (int64_t at = search->span.start; s.height > 0 && !s.done; at += BLOCK) {
         load(&s, at);

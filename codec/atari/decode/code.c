@@ -20,6 +20,11 @@ enum {
 #define RATIO_HIGH  2.9f
 #define LONGEST_ONE 45
 
+/* How far a pulse's halves differ, over its length. */
+#define SKEW_LEAST   0.22f /* This much is always allowed, */
+#define SKEW_MOST    0.36f /* and this never in a one: two zeros that have run together make 0.5. */
+#define SKEW_OF_ZERO 0.5f
+
 static const struct system {
     float pilot_over_one; /* These tell them apart at any speed. */
     float least_pilot;
@@ -46,6 +51,11 @@ static float length_at(struct pulses pulses, const struct code *code, size_t ind
     float pulse = pulse_at(pulses, index), twice = 2 * pulses.halves[2 * index];
 
     return index + 1 == code->count && !is_like(pulse, twice) ? twice : pulse;
+}
+
+static float skew_at(struct pulses pulses, size_t index)
+{
+    return fabsf(2 * pulses.halves[2 * index] / pulse_at(pulses, index) - 1);
 }
 
 /* The mean of the commonest length that is unlike `other`, from `first` on; 0 if there is none. */
@@ -103,7 +113,7 @@ static bool fits(const struct code *code, float pulse, float pilot)
 /* Finds how far the two lengths go, and measures them over all of that. */
 static void measure(struct pulses pulses, float pilot, struct code *code)
 {
-    double sums[2] = {0}, squares = 0, counts[2] = {0};
+    double sums[2] = {0}, squares = 0, skews = 0, counts[2] = {0};
     size_t turns = 0, most_turns = 0, even = 0;
     int strange = 0, last = 0;
 
@@ -123,6 +133,7 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
         sums[bit] += pulse;
         squares += pulse * pulse;
         counts[bit]++;
+        skews += bit ? skew_at(pulses, i) : 0;
 
         bool is_even = is_like(2 * pulses.halves[2 * i], pulse);
         even += is_even;
@@ -135,6 +146,7 @@ static void measure(struct pulses pulses, float pilot, struct code *code)
         squares -= sums[bit] * sums[bit] / counts[bit];
     }
     code->variance = (float)(MAX(squares, 0) / MAX(counts[0] + counts[1], 1)) + 0.02f;
+    code->skew = (float)(skews / MAX(counts[1], 1));
     code->misfits = 1 - MIN((float)even / (float)MAX(code->count, 1), 1);
 
     /* Speech has pulses of two lengths too, but not in the known systems' proportions. */
@@ -239,6 +251,7 @@ void code_read(struct pulses pulses, const struct code *code, struct buffer *byt
                struct buffer *confidence)
 {
     float apart = code->lengths[1] - code->lengths[0], middle = code->lengths[0] + apart / 2;
+    const float most_skew[] = {SKEW_OF_ZERO, MIN(SKEW_LEAST + 3 * code->skew, SKEW_MOST)};
     bool slipped = !code->aligned;
 
     for (size_t first = code->sync; first + 8 <= code->count; first += 8) {
@@ -246,17 +259,16 @@ void code_read(struct pulses pulses, const struct code *code, struct buffer *byt
 
         for (size_t i = first; i < first + 8; i++) {
             float pulse = length_at(pulses, code, i);
-            float lopsided = fabsf(2 * pulses.halves[2 * i] - pulse);
+            int bit = bit_of(code, pulse);
 
             odds = MIN(odds, fabsf(pulse - middle) * apart / code->variance);
             if (i + 1 == code->count && !pulses.exact && !code->summed &&
-                bit_of(code, pulse) != bit_of(code, 2 * pulses.halves[2 * i]))
+                bit != bit_of(code, 2 * pulses.halves[2 * i]))
                 odds = 0;
             /* A pulse of neither length may be two, or half of one. */
-            slipped |=
-                i + 1 < code->count &&
-                (lopsided > pulse / 2 ||
-                 (stands_out(code, pulse) && !is_like(pulse, code->lengths[bit_of(code, pulse)])));
+            slipped |= i + 1 < code->count &&
+                       (skew_at(pulses, i) > most_skew[bit] ||
+                        (stands_out(code, pulse) && !is_like(pulse, code->lengths[bit])));
         }
         buffer_u8(bytes, byte_at(pulses, code, first));
         buffer_u8(confidence, confidence_from_odds(slipped ? 0 : odds));

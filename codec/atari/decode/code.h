@@ -16,12 +16,18 @@ static inline float pulse_at(struct pulses pulses, size_t index)
     return pulses.halves[2 * index] + pulses.halves[2 * index + 1];
 }
 
+static inline struct pulses pulses_from(struct pulses pulses, size_t index)
+{
+    return (struct pulses){&pulses.halves[2 * index], pulses.count - index, pulses.exact};
+}
+
 struct code {
     size_t sync;   /* How many pulses come before the first byte, */
     size_t count;  /* and how many there are in all. */
     size_t looked; /* How many pulses it took to tell, found or not. */
     float lengths[2];
     float variance;
+    float skew;    /* How far the halves of a one differ as a rule, over its length. */
     float misfits; /* The share of its pulses that have neither length, or uneven halves. */
     bool aligned;  /* It is known with which pulse the bytes begin. */
     bool summed;   /* The last is the sum or the XOR of the others, as the known systems have it. */

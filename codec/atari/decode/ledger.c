@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "codec/atari/chunk.h"
+#include "codec/atari/decode/echo.h"
 
 enum { SHORTEST_RECORD = 27, LOST_RECORDS_MAX = 16 };
 
@@ -124,6 +125,45 @@ static double longest_gap(const struct ledger *ledger)
     return needs_more(ledger) ? LONGEST_GAP_SECONDS * ledger->rate : 0;
 }
 
+/*
+ * Records of other shapes have no end record to miss. But mark that comes back behind a hole, only
+ * to stop again before `end`, closed a record that was in the hole.
+ */
+static void look_for_lost_end(struct ledger *ledger, int64_t end)
+{
+    const struct transcript *whole = ledger->whole;
+    double rest = REST_SECONDS * ledger->rate, leader = LEADER_SECONDS * ledger->rate;
+    struct span hole = {0}, tone = {ledger->last.take.end, ledger->last.take.end};
+
+    if (ledger->after_last == 0 || ledger->last.size == RECORD_SIZE)
+        return;
+
+    double shortest = SHORTEST_RECORD * byte_frames(&ledger->last, ledger->rate);
+    for (size_t i = ledger->after_last; i < whole->blocks.count; i++) {
+        const struct heard *piece = &whole->blocks.items[i];
+        bool apart = (double)(piece->take.start - tone.end) > shortest;
+
+        if (piece->kind != PIECE_TONE || (apart && hole.end > 0)) {
+            end = piece->take.start;
+            break;
+        }
+        if ((double)(piece->take.end - piece->take.start) < rest ||
+            piece->take.level < ECHO_LEVEL * ledger->last.take.level)
+            continue;
+        if (apart) {
+            hole = (struct span){tone.end, piece->take.start};
+            tone.start = hole.end;
+        }
+        tone.end = piece->take.end;
+    }
+    if (hole.end > 0 &&
+        (double)(hole.start - ledger->last.take.end) < MAX(leader, longest_gap(ledger)) &&
+        (double)(tone.end - tone.start) < leader && (double)(end - tone.end) > rest) {
+        mark_last_cut(ledger);
+        transcript_stray(ledger->strays, hole);
+    }
+}
+
 /* Whether the next record follows lost ones of its own file, which have no places. */
 static bool account_for(struct ledger *ledger, const struct heard *next, struct bytes bytes)
 {
@@ -203,6 +243,7 @@ void ledger_add(struct ledger *ledger, const struct heard *record, struct bytes 
     struct transcript *whole = ledger->whole;
 
     settle_control(ledger, record, bytes);
+    look_for_lost_end(ledger, record->take.start);
 
     bool follows_loss = account_for(ledger, record, bytes) || follows_stray(ledger, record);
     struct ledger before = *ledger;
@@ -229,6 +270,8 @@ void ledger_close(struct ledger *ledger)
 {
     double tone = (double)(transcript_end(ledger->whole) - ledger->last.take.end) / ledger->rate;
     bool pulses = false;
+
+    look_for_lost_end(ledger, INT64_MAX);
 
     /* An image may well lack an end record, and what was made from it ends in an orderly way. */
     for (size_t i = ledger->after_last; i < ledger->whole->blocks.count; i++)

@@ -22,6 +22,7 @@ enum {
 #define MISFITS_MOST    0.03f
 #define PILOTED_MISFITS 0.18f
 #define PILOT_TOLERANCE 0.09f
+#define MARK_PULSE      ((double)PWM_RATE / MARK_HZ)
 
 struct parse {
     const struct burst *burst;
@@ -152,6 +153,30 @@ static bool is_turbo_pilot(const struct parse *p, const struct code *code)
     return p->pilot > 1.1f * code->lengths[1];
 }
 
+/* Whether the last byte is of pulses that are more like mark than like the bits they were read as.
+ */
+static bool ends_as_mark(const struct parse *p, const struct code *code, struct pulses last)
+{
+    uint8_t byte = bytes_u8(buffer_bytes(&p->bytes), p->bytes.size - 1);
+    float length = 0;
+
+    for (size_t i = 0; i < 7; i++) /* The last pulse runs into whatever follows. */
+        length += pulse_at(last, i) / 7;
+    return (byte == 0 || byte == UINT8_MAX) &&
+           fabs(length - MARK_PULSE) < fabsf(length - code->lengths[byte & 1]);
+}
+
+/* Where short pulses end and mark begins is not plain after filtering. */
+static bool blurs_into_mark(const struct parse *p, const struct code *code, struct pulses last)
+{
+    float next;
+
+    if (p->burst->square || code->summed || code->lengths[1] >= 2 * MARK_PULSE)
+        return false;
+    return (p->burst->into_mark && p->left < 2 * 8) || ends_as_mark(p, code, last) ||
+           (run_of(rest(p), &next) >= PILOT_MIN && fabs(next / MARK_PULSE - 1) < 0.15);
+}
+
 static void take_bytes(struct parse *p, const struct code *code)
 {
     struct pulses pulses = rest(p);
@@ -169,18 +194,17 @@ static void take_bytes(struct parse *p, const struct code *code)
         memset(p->confidence.data, CONFIDENCE_LOST + 1, p->confidence.size);
     pass(p, 2 * (code->count - code->sync - spare));
 
-    /* Where short pulses end and mark begins is not plain after filtering. */
-    if (!p->burst->square && p->burst->into_mark && p->left < 2 * 8 && !code->summed &&
-        code->lengths[1] < 2.0 * PWM_RATE / MARK_HZ && p->confidence.size > 0)
+    if (p->confidence.size > 0 &&
+        blurs_into_mark(p, code, pulses_from(pulses, code->count - spare - 8)))
         p->confidence.data[p->confidence.size - 1] = CONFIDENCE_LOST + 1;
 
     /* Some systems close with a pulse or two. */
     float next;
-    bool orderly =
-        p->burst->square || p->left <= 2 * GLITCH_MAX || run_of(rest(p), &next) >= PILOT_MIN;
+    bool orderly = p->burst->square || (p->left <= 2 * GLITCH_MAX && !p->burst->into_mess) ||
+                   run_of(rest(p), &next) >= PILOT_MIN;
     p->piece.take.cut =
-        !code->summed &&
-        (!orderly || spare > 2 || (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
+        !code->summed && (!orderly || spare > (p->burst->square ? 2 : 0) ||
+                          (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
 
     p->merit.bytes += code->lively ? p->bytes.size : 0;
     p->merit.flaws += p->piece.take.cut;

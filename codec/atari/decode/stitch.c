@@ -5,6 +5,7 @@
 
 enum {
     DEBRIS_MIN = 7,  /* Fewer pulses may be a deck that is starting. */
+    VOTES_MIN = 2,   /* One block may end in what looks like a checksum by chance. */
     TRAIN_MAX = 150, /* On a real tape, more may be a record that could not be read. */
 };
 
@@ -63,19 +64,47 @@ static void add_pulses(struct stitching *s, size_t index)
         transcript_stray(s->pieces, s->train);
 }
 
-/* Bytes or leftovers that come soon, and with no pilot, are the rest of a turbo block. */
+/*
+ * Bytes or leftovers that come soon, and with no pilot, are the rest of a turbo block. A checksum
+ * outweighs leftovers but not bytes, as one stump in 128 ends in what looks like one.
+ */
+static bool goes_on_behind(const struct stitching *s, size_t index)
+{
+    const struct heard *block = &s->pieces->blocks.items[index], *next = block + 1;
+    bool summed = piece_is(block, PWM_SUMMED);
+    size_t after = s->pieces->blocks.count - index - 1;
+
+    if (after == 0 || are_apart(s, block->take.end, next->take.start, HOLE_SECONDS))
+        return false;
+    if (piece_is(block, PIECE_EXACT))
+        return !summed && next->kind == PIECE_PWMD && next->take.start > block->take.end;
+    return next->kind == PIECE_PWMD ||
+           (next->kind == PIECE_PWML && (!summed || (after > 1 && next[1].kind == PIECE_PWMD)));
+}
+
+/* Whether most turbo blocks around this one end in a checksum. Spoilt ones have no say. */
+static bool neighbours_are_summed(const struct transcript *pieces, size_t index)
+{
+    int votes = 0;
+
+    for (size_t i = index - MIN(index, NEIGHBOURS);
+         i < MIN(pieces->blocks.count, index + NEIGHBOURS); i++) {
+        const struct heard *other = &pieces->blocks.items[i];
+
+        if (i != index && other->kind == PIECE_PWMD && !other->take.cut)
+            votes += piece_is(other, PWM_SUMMED) ? 1 : -1;
+    }
+    return votes >= VOTES_MIN;
+}
+
+/* A hole that takes a block's end at the edge of a byte leaves no sign but the missing checksum. */
 static void add_turbo_block(struct stitching *s, size_t index)
 {
     struct heard block = s->pieces->blocks.items[index];
 
-    if (index + 1 < s->pieces->blocks.count && !piece_is(&block, PWM_SUMMED)) {
-        const struct heard *next = &s->pieces->blocks.items[index + 1];
-        bool more = piece_is(&block, PIECE_EXACT)
-                        ? next->kind == PIECE_PWMD && next->take.start > block.take.end
-                        : next->kind == PIECE_PWMD || next->kind == PIECE_PWML;
-
-        block.take.cut |= more && !are_apart(s, block.take.end, next->take.start, HOLE_SECONDS);
-    }
+    block.take.cut |= goes_on_behind(s, index) ||
+                      (!piece_is(&block, PIECE_EXACT) && !piece_is(&block, PWM_SUMMED) &&
+                       neighbours_are_summed(s->pieces, index));
     keep(s, index, &block);
 }
 
@@ -86,17 +115,35 @@ static int by_start(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+/*
+ * Whether a stray is a pilot that gave nothing at first, and was read later from its bytes back.
+ * `*next` is the piece to look on from.
+ */
+static bool was_read(const struct transcript *pieces, size_t *next, struct span stray)
+{
+    int64_t middle = (stray.start + stray.end) / 2;
+
+    while (*next < pieces->blocks.count && pieces->blocks.items[*next].take.end <= middle)
+        ++*next;
+    if (*next == pieces->blocks.count)
+        return false;
+
+    const struct heard *piece = &pieces->blocks.items[*next];
+    return piece->take.start <= middle && (piece->kind == PIECE_PWMC || piece->kind == PIECE_PWMD);
+}
+
 /* Some were noted while listening and some since, and the survey wants them in order. */
 static void sort_strays(struct transcript *transcript)
 {
-    size_t count = transcript->strays.count;
+    size_t count = transcript->strays.count, next = 0;
 
     if (count == 0)
         return;
     qsort(transcript->strays.items, count, sizeof(struct span), by_start);
     transcript->strays.count = 0;
     for (size_t i = 0; i < count; i++)
-        transcript_stray(transcript, transcript->strays.items[i]);
+        if (!was_read(transcript, &next, transcript->strays.items[i]))
+            transcript_stray(transcript, transcript->strays.items[i]);
 }
 
 void stitch_records(struct transcript *pieces, double rate, struct transcript *whole)

@@ -9,12 +9,16 @@ enum {
     SAMPLE_HALVES = 128,
     BITS_LOW_HZ = 800,
     BITS_HIGH_HZ = 12000,
+    BITS_MOMENTS = 2, /* In so many probes behind a pilot, bits must sound. */
 };
 
 #define NARROWEST     2.0
 #define NOISE_WIDTHS  900 /* The width that keeps noise of the signal's power from making edges. */
 #define THRESHOLD     0.3f
 #define TONE_PURITY   0.85f
+#define PILOT_PURITY  0.92f
+#define PILOT_WANDER  0.06
+#define BITS_POWER    0.15f /* Of the pilot's: what a low sample rate leaves of them. */
 #define PROBE_SECONDS 0.015
 #define START_SECONDS 0.03 /* How far a leader's start may be out, */
 #define END_SECONDS   0.15 /* and its end. */
@@ -117,10 +121,11 @@ static bool read_best(struct track *track, struct burst_search search, struct bu
     return burst_read(track, &best, burst);
 }
 
-static bool is_echo(const struct burst *burst, double rate, const struct transcript *transcript)
+/* Whether a burst is print-through, as far as the frame `end`. */
+static bool is_echo(const struct burst *burst, int64_t end, double rate,
+                    const struct transcript *transcript)
 {
-    struct take take = {
-        .start = llround(burst->start), .end = burst->looked_to, .level = burst->level};
+    struct take take = {.start = llround(burst->start), .end = end, .level = burst->level};
 
     return echo_may_be(transcript, transcript->blocks.count, &take, rate);
 }
@@ -142,6 +147,7 @@ static int64_t read_bursts(struct track *track, struct burst_search search,
 {
     struct burst burst = {0};
     struct merit merit;
+    double rate = track_rate(track);
 
     search.threshold = THRESHOLD;
     search.most = BURST_HALVES_MAX;
@@ -150,8 +156,16 @@ static int64_t read_bursts(struct track *track, struct burst_search search,
             transcript_fail(transcript);
             break;
         }
+
+        /* Print-through fills the gap, and runs straight into the next block's pilot. */
+        if (burst.swells_at > search.span.start &&
+            is_echo(&burst, burst.swells_at, rate, transcript)) {
+            search.span = (struct span){burst.swells_at,
+                                        burst.swells_at + (int64_t)(2 * START_SECONDS * rate)};
+            continue;
+        }
         search.span.start = MAX(burst.looked_to, search.span.start + 1);
-        if (merit.bytes == 0 || is_echo(&burst, track_rate(track), transcript))
+        if (merit.bytes == 0 || is_echo(&burst, burst.looked_to, rate, transcript))
             continue;
         pulses_add(&burst, track, transcript);
         look_behind(track, transcript);
@@ -196,6 +210,59 @@ static bool is_known_pilot(const struct transcript *transcript, const struct ton
     return false;
 }
 
+/* Whether a leader keeps its pitch and is pure, which a vowel or a note of music is not. */
+static bool is_steady(struct spectrum *spectrum, const struct leader *leader)
+{
+    for (int quarter = 1; quarter < 4; quarter++) {
+        spectrum_take(spectrum, leader->start + (leader->end - leader->start) * quarter / 4);
+
+        struct tone tone = spectrum_peak(spectrum, BITS_LOW_HZ, BITS_HIGH_HZ);
+        if (tone.purity < PILOT_PURITY || fabs(tone.hz / leader->tone.hz - 1) > PILOT_WANDER)
+            return false;
+    }
+    return true;
+}
+
+/* Whether a leader gives way to a signal above its pitch, as a pilot does to bits. */
+static bool leads_to_bits(struct spectrum *spectrum, const struct leader *leader, double rate)
+{
+    const struct tone *pilot = &leader->tone;
+    int64_t stride = (int64_t)(PROBE_SECONDS * rate) + 1;
+    int moments = 0;
+
+    for (int i = 0; moments < BITS_MOMENTS && i < END_SECONDS / PROBE_SECONDS; i++) {
+        spectrum_take(spectrum, leader->end + i * stride);
+
+        float above = spectrum_power(spectrum, 1.15 * pilot->hz, BITS_HIGH_HZ);
+        moments += above > BITS_POWER * pilot->level * pilot->level / 2 &&
+                   above > 4 * spectrum_power(spectrum, BITS_LOW_HZ / 4.0, 0.95 * pilot->hz) &&
+                   spectrum_peak(spectrum, BITS_LOW_HZ, BITS_HIGH_HZ).purity <= TONE_PURITY;
+    }
+    return moments == BITS_MOMENTS;
+}
+
+/* Whether a leader that gave no block was a pilot all the same. */
+static bool is_lost_pilot(struct track *track, const struct leader *leader,
+                          struct transcript *transcript)
+{
+    double rate = track_rate(track);
+    struct take take = {.start = leader->start, .end = leader->end, .level = leader->tone.level};
+
+    if (is_known_pilot(transcript, &leader->tone, leader->start - (int64_t)(FILE_SECONDS * rate)))
+        return true;
+    if (leader->tone.purity < PILOT_PURITY ||
+        echo_may_be(transcript, transcript->blocks.count, &take, rate))
+        return false;
+
+    struct spectrum *spectrum = spectrum_open(track);
+    bool lost = spectrum && is_steady(spectrum, leader) && leads_to_bits(spectrum, leader, rate);
+
+    if (!spectrum)
+        transcript_fail(transcript);
+    spectrum_close(spectrum);
+    return lost;
+}
+
 int64_t turbo_follow(struct track *track, const struct leader *leader,
                      struct transcript *transcript)
 {
@@ -218,7 +285,7 @@ int64_t turbo_follow(struct track *track, const struct leader *leader,
     }
     if (transcript_end(transcript) > before)
         return transcript_end(transcript);
-    if (is_known_pilot(transcript, tone, leader->start - (int64_t)(FILE_SECONDS * rate)))
+    if (is_lost_pilot(track, leader, transcript))
         transcript_stray(transcript, (struct span){leader->start, leader->end});
     return 0;
 }

@@ -132,6 +132,22 @@ TEST(a_recording_that_begins_or_ends_in_a_file_marks_it)
     tape_release(tape);
 }
 
+TEST(mark_that_comes_back_behind_a_hole_tells_of_a_lost_last_record)
+{
+    struct random random = {7};
+    struct buffer cas = begin_cas();
+
+    add_random(&cas, "data", LEADER_MS, BYTES("UU\1"), 57, &random);
+    add_random(&cas, "data", GAP_MS, BYTES("UU\1"), 57, &random);
+    tapes_atari_chunk(&cas, "fsk ", 500, BYTES(""));
+
+    struct tape *tape = finish_cas(&cas), *heard = hear_with_hole(tape, record_time(0) + 1.1, 1.2);
+    assert_int_equal(heard->files.count, 1);
+    assert_non_null(heard->files.items[0].damage);
+    tape_release(heard);
+    tape_release(tape);
+}
+
 TEST(a_hole_in_a_gap_is_no_damage)
 {
     struct tape *tape = file_tape(6, 1), *heard = hear_with_hole(tape, record_time(1) - 0.2, 0.1);
@@ -166,6 +182,7 @@ int main(void)
         cmocka_unit_test(a_lost_first_or_last_record_marks_the_file),
         cmocka_unit_test(a_record_lost_between_long_gaps_marks_both_sides),
         cmocka_unit_test(a_recording_that_begins_or_ends_in_a_file_marks_it),
+        cmocka_unit_test(mark_that_comes_back_behind_a_hole_tells_of_a_lost_last_record),
         cmocka_unit_test(a_hole_in_a_gap_is_no_damage),
         cmocka_unit_test(deep_in_hiss_a_file_is_right_or_marked),
     };

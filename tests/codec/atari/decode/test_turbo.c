@@ -1,11 +1,14 @@
+#include "codec/atari/decode/tones.h"
 #include "tests/codec/atari/decode/hearing.h"
 
-enum { PILOT_PULSES = 600, BLOCK_SIZE = 80, TURBO_BAUD = 2400 };
+enum { PILOT_PULSES = 600, BLOCK_SIZE = 80, BLOCK_END = BLOCK_SIZE + 1, TURBO_BAUD = 2400 };
 
 static const struct system {
     uint8_t pilot, zero, one, sync, syncs;
     bool summed;
 } systems[] = {{32, 12, 26, 10, 1, false}, {44, 11, 22, 0, 0, false}, {24, 6, 12, 6, 2, true}};
+
+static const struct system fastest = {19, 4, 10, 4, 2, true};
 
 static void add_block(struct buffer *cas, const struct system *system, unsigned gap_ms,
                       struct random *random)
@@ -112,6 +115,166 @@ TEST(a_hole_in_a_turbo_block_marks_what_is_left_of_it)
     tape_release(tape);
 }
 
+static struct tape *tape_of_blocks(const struct system *system, size_t count, uint64_t seed)
+{
+    struct random random = {seed};
+    struct buffer cas = begin_cas();
+
+    add_settings(&cas, PWMS_RISING_FIRST);
+    for (size_t i = 0; i < count; i++)
+        add_block(&cas, system, GAP_MS, &random);
+    return finish_cas(&cas);
+}
+
+/* When a byte of the nth block begins. */
+static double byte_time(const struct tape *tape, size_t nth, size_t byte)
+{
+    struct tape *heard = hear_tape(tape, 0, NULL);
+    size_t block = nth_chunk(heard, CHUNK_PWMD, nth);
+    struct chunk chunk = chunk_at(heard, block);
+    int64_t frame = heard->takes.items[block].start;
+
+    for (size_t i = 0; i < 8 * byte; i++)
+        frame += bytes_u8(chunk.data, i / 8) << i % 8 & 0x80 ? chunk.aux >> 8 : chunk.aux & 0xff;
+    tape_release(heard);
+    return (double)frame / CLIP_RATE;
+}
+
+/* Erases a block from one of its bytes, and so many frames, to its end. */
+static void assert_stump_is_marked(const struct tape *tape, size_t byte, double frames)
+{
+    double from = byte_time(tape, 0, byte) + frames / CLIP_RATE;
+    struct clip clip = play(tape);
+
+    clip_erase(&clip, from, byte_time(tape, 0, BLOCK_END) + 0.01 - from);
+
+    struct tape *heard = hear(&clip, TURBO_BAUD, &(struct wear){.ebn0_db = 40});
+    assert_int_equal(assert_right_or_marked(heard, tape), 1);
+    tape_release(heard);
+}
+
+TEST(a_block_that_lacks_the_checksum_of_its_neighbours_is_marked)
+{
+    struct tape *tape = tape_of_blocks(&systems[2], 3, 1);
+
+    assert_stump_is_marked(tape, 40, 0);
+    assert_stump_is_marked(tape, 61, 0);
+    tape_release(tape);
+}
+
+TEST(a_block_that_stops_a_pulse_into_a_byte_is_marked)
+{
+    struct tape *tape = tape_of_blocks(&systems[0], 2, 1);
+
+    for (size_t byte = 40; byte < 44; byte++) {
+        bool one = tape_content(tape, 0).data[byte] & 0x80;
+
+        assert_stump_is_marked(tape, byte, one ? systems[0].one : systems[0].zero);
+    }
+    tape_release(tape);
+}
+
+TEST(a_stump_that_ends_like_a_checksum_is_marked_by_the_bytes_behind_it)
+{
+    struct random random = {3};
+    struct buffer cas = begin_cas();
+
+    add_settings(&cas, PWMS_RISING_FIRST);
+    add_block(&cas, &systems[2], GAP_MS, &random);
+    add_random(&cas, "pwmd", 6 | 12 << 8, BYTES(""), BLOCK_SIZE, &random);
+
+    struct tape *tape = finish_cas(&cas);
+    struct tape *whole = hear_tape(tape, 0, NULL);
+    size_t block = nth_chunk(whole, CHUNK_PWMD, 0);
+    struct clip clip = play(tape);
+
+    assert_true(tape_payload(whole, block).size > BLOCK_END);
+    clip_erase(&clip, byte_time(tape, 0, BLOCK_END), 0.02);
+
+    struct tape *heard = hear(&clip, TURBO_BAUD, &(struct wear){.ebn0_db = 40});
+    assert_bytes_equal(tape_content(heard, 0), tape_content(tape, 0));
+    assert_non_null(heard->files.items[0].damage);
+    tape_release(heard);
+    tape_release(whole);
+    tape_release(tape);
+}
+
+TEST(mark_is_not_taken_for_the_last_bytes_of_a_block)
+{
+    struct tape *tape = tape_of_blocks(&fastest, 1, 2);
+    double end = byte_time(tape, 0, BLOCK_END);
+
+    for (int bytes = 2; bytes < 6; bytes++) {
+        struct clip clip = play(tape);
+
+        clip_erase(&clip, end + 8.0 * bytes / MARK_HZ, 0.08 - 8.0 * bytes / MARK_HZ + 0.02);
+
+        struct tape *heard = hear(&clip, TURBO_BAUD, &(struct wear){.ebn0_db = 40});
+        assert_right_or_marked(heard, tape);
+        tape_release(heard);
+    }
+    tape_release(tape);
+}
+
+TEST(two_zeros_that_run_together_are_not_taken_for_a_one)
+{
+    struct tape *tape = tape_of_blocks(&systems[0], 1, 4);
+    size_t byte = 20;
+
+    while (tape_content(tape, 0).data[byte] >> 6 != 0)
+        byte++;
+
+    /* The low half of the first zero is lost, and a pulse at the end makes the count whole. */
+    size_t at = clip_frames(byte_time(tape, 0, byte));
+    size_t end = clip_frames(byte_time(tape, 0, BLOCK_END));
+    struct clip clip = play(tape);
+
+    memcpy(clip.samples + end, clip.samples + at, systems[0].zero * sizeof(float));
+    memset(clip.samples + end + systems[0].zero, 0,
+           (clip.count - end - systems[0].zero) * sizeof(float));
+    for (size_t i = 0; i < 17; i++)
+        clip.samples[at + i] = clip.samples[at + 2];
+    clip.samples[at + 17] = clip.samples[at + 20];
+
+    struct tape *heard = hear(&clip, TURBO_BAUD, &(struct wear){.ebn0_db = 40});
+    assert_int_equal(assert_right_or_marked(heard, tape), 1);
+    tape_release(heard);
+    tape_release(tape);
+}
+
+TEST(a_block_that_cannot_be_read_is_reported)
+{
+    static const struct wear wears[] = {{.rate = 22050}, {.phase_degrees = 60}, {.ebn0_db = 15}};
+    struct random random = {5};
+    struct buffer cas = begin_cas();
+
+    add_file(&cas, &random, 0);
+    add_settings(&cas, PWMS_RISING_FIRST);
+    add_block(&cas, &fastest, GAP_MS, &random);
+
+    struct tape *tape = finish_cas(&cas);
+    for (size_t i = 0; i < COUNT_OF(wears); i++) {
+        struct tape *heard = hear_tape(tape, TURBO_BAUD, &wears[i]);
+
+        assert_right_or_marked(heard, tape);
+        assert_true(heard->files.count == tape->files.count || heard->survey.strays.count > 0);
+        tape_release(heard);
+    }
+    tape_release(tape);
+}
+
+TEST(a_block_is_read_though_print_through_runs_into_its_pilot)
+{
+    for (uint64_t seed = 0; seed < 3; seed++) {
+        struct tape *tape = tape_of_blocks(&systems[2], 6, seed);
+        struct tape *heard = hear_tape(tape, TURBO_BAUD, &(struct wear){.echo_db = -15});
+
+        assert_sound_files(heard, tape);
+        tape_release(heard);
+        tape_release(tape);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -119,6 +282,13 @@ int main(void)
         cmocka_unit_test(turbo_and_records_share_a_tape),
         cmocka_unit_test(turbo_bears_wear),
         cmocka_unit_test(a_hole_in_a_turbo_block_marks_what_is_left_of_it),
+        cmocka_unit_test(a_block_that_lacks_the_checksum_of_its_neighbours_is_marked),
+        cmocka_unit_test(a_block_that_stops_a_pulse_into_a_byte_is_marked),
+        cmocka_unit_test(a_stump_that_ends_like_a_checksum_is_marked_by_the_bytes_behind_it),
+        cmocka_unit_test(mark_is_not_taken_for_the_last_bytes_of_a_block),
+        cmocka_unit_test(two_zeros_that_run_together_are_not_taken_for_a_one),
+        cmocka_unit_test(a_block_that_cannot_be_read_is_reported),
+        cmocka_unit_test(a_block_is_read_though_print_through_runs_into_its_pilot),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
