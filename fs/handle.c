@@ -110,6 +110,8 @@ void handles_release_all(struct mount *mount, bool unmounted)
     LIST_FOREACH (node, &mount->nodes, all)
         node->lookups++; /* So that none leaves the list during the walk. */
     LIST_FOREACH (node, &mount->nodes, all)
-        while (!LIST_EMPTY(&node->handles))
-            release_at_end(mount, LIST_FIRST(&node->handles), unmounted);
+        for (struct handle *handle = LIST_FIRST(&node->handles), *next; handle; handle = next) {
+            next = LIST_NEXT(handle, siblings);
+            release_at_end(mount, handle, unmounted);
+        }
 }

@@ -11,14 +11,14 @@ static const char *const folder_names[FOLDER_COUNT] = {
 static bool add_view(struct mount *mount, const struct view *view, struct item *item,
                      struct error *error)
 {
+    const struct notation *notation = volume_tape(&mount->volume)->machine->notation;
     const char *stem = item ? item_name(item) : "tape";
     char name[2 * NAME_MAX];
 
-    if (view->suffix)
-        snprintf(name, sizeof name, "%s%s", stem, view->suffix);
+    if (notation && !view->suffix)
+        snprintf(name, sizeof name, "%s.%s", stem, notation->extension);
     else
-        snprintf(name, sizeof name, "%s.%s", stem,
-                 volume_tape(&mount->volume)->machine->notation->extension);
+        snprintf(name, sizeof name, "%s%s", stem, view->suffix);
 
     struct folder *folder = &mount->folders[view->folder];
     return strlen(name) > NAME_MAX || folder_find(folder, name) ||

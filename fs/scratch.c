@@ -5,10 +5,10 @@
 #define SIX "[0-9A-Za-z][0-9A-Za-z][0-9A-Za-z][0-9A-Za-z][0-9A-Za-z][0-9A-Za-z]"
 
 static const char *const patterns[] = {
-    ".*",      "*~", "#*#", "*.swp", "*.tmp", "*.part", "*___jb_*___", /* JetBrains */
-    "4913",                                                            /* vim's test of a folder */
-    "sed" SIX,                                                         /* sed -i */
-    "XX" SIX,                                                          /* perl -i */
+    ".*",        "*~", "#*#", "*.swp", "*.tmp", "*.part", "*___jb_*___", /* JetBrains */
+    "4913",      /* vim's test of a folder */
+    ("sed" SIX), /* sed -i */
+    ("XX" SIX),  /* perl -i */
 };
 
 bool scratch_is_name(const char *name)

@@ -58,15 +58,14 @@ static void fall_back(struct volume *volume, const struct error *cause, struct b
 /* The lock comes before reading, or the last writer's last save could be missed. */
 static bool claim(struct volume *volume, struct buffer *notes, struct error *error)
 {
-    if (!store_may_write(&volume->store, error)) {
-        fall_back(volume, error, notes);
-    } else if (!store_lock(&volume->store, error)) {
-        if (error->code == EBUSY || volume->store.fd < 0)
-            return false;
-        fall_back(volume, error, notes);
-    } else if (!store_can_keep_owner(&volume->store, error)) {
-        fall_back(volume, error, notes);
-    }
+    struct store *store = &volume->store;
+
+    if (store_may_write(store, error) && store_lock(store, error) &&
+        store_can_keep_owner(store, error))
+        return true;
+    if (error->code == EBUSY || store->fd < 0)
+        return false;
+    fall_back(volume, error, notes);
     return true;
 }
 

@@ -89,8 +89,8 @@ void studio_save(struct studio *studio, struct tape *wanted)
     assert_int_equal(found->survey.strays.count, promised->survey.strays.count);
     for (size_t i = 0; i < found->files.count; i++)
         if (!found->files.items[i].damage)
-        assert_in_range(llabs(doubt_file_span(found, i).end - doubt_file_span(promised, i).end), 0,
-                        found->survey.rate / 100);
+            assert_in_range(llabs(doubt_file_span(found, i).end - doubt_file_span(promised, i).end),
+                            0, found->survey.rate / 100);
     tape_release(found);
 }
 
