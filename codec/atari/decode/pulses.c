@@ -13,6 +13,8 @@ enum {
     SQUARE_BITS_MIN = 16,
 
     GLITCH_MAX = 3,
+    CLOSING_MAX = 2, /* Some systems close with a pulse or two, */
+    SPARE_MAX = 5,   /* and noise or mark can add to those. */
     PWMC_ENTRY_SIZE = 3,
     SEARCH_ROUNDS = 4,  /* Searches that fail may go through a burst this often, in all. */
     SEARCH_STRIDE = 32, /* Among leftovers, bytes are looked for once in so many pulses. */
@@ -177,6 +179,22 @@ static bool blurs_into_mark(const struct parse *p, const struct code *code, stru
            (run_of(rest(p), &next) >= PILOT_MIN && fabs(next / MARK_PULSE - 1) < 0.15);
 }
 
+/* Whether a block's end is missing. `spare` pulses lie behind its last whole byte. */
+static bool breaks_off(const struct parse *p, const struct code *code, size_t spare)
+{
+    bool square = p->burst->square;
+    float next;
+
+    /* Among many readings of a worn block, one may end in a right checksum by chance. */
+    if (code->summed)
+        return !square && spare > SPARE_MAX;
+
+    bool orderly = square || (p->left <= 2 * GLITCH_MAX && !p->burst->into_mess) ||
+                   run_of(rest(p), &next) >= PILOT_MIN;
+    return !orderly || spare > (square ? CLOSING_MAX : 0) ||
+           (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end);
+}
+
 static void take_bytes(struct parse *p, const struct code *code)
 {
     struct pulses pulses = rest(p);
@@ -198,13 +216,7 @@ static void take_bytes(struct parse *p, const struct code *code)
         blurs_into_mark(p, code, pulses_from(pulses, code->count - spare - 8)))
         p->confidence.data[p->confidence.size - 1] = CONFIDENCE_LOST + 1;
 
-    /* Some systems close with a pulse or two. */
-    float next;
-    bool orderly = p->burst->square || (p->left <= 2 * GLITCH_MAX && !p->burst->into_mess) ||
-                   run_of(rest(p), &next) >= PILOT_MIN;
-    p->piece.take.cut =
-        !code->summed && (!orderly || spare > (p->burst->square ? 2 : 0) ||
-                          (p->left > 0 && p->at + 64 * p->frames > (double)p->track_end));
+    p->piece.take.cut = breaks_off(p, code, spare);
 
     p->merit.bytes += code->lively ? p->bytes.size : 0;
     p->merit.flaws += p->piece.take.cut;

@@ -139,7 +139,7 @@ TEST(mark_that_comes_back_behind_a_hole_tells_of_a_lost_last_record)
 
     add_random(&cas, "data", LEADER_MS, BYTES("UU\1"), 57, &random);
     add_random(&cas, "data", GAP_MS, BYTES("UU\1"), 57, &random);
-    tapes_atari_chunk(&cas, "fsk ", 500, BYTES(""));
+    tapes_atari_chunk(&cas, "fsk ", 150, BYTES(""));
 
     struct tape *tape = finish_cas(&cas), *heard = hear_with_hole(tape, record_time(0) + 1.1, 1.2);
     assert_int_equal(heard->files.count, 1);

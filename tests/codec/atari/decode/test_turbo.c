@@ -199,6 +199,26 @@ TEST(a_stump_that_ends_like_a_checksum_is_marked_by_the_bytes_behind_it)
     tape_release(tape);
 }
 
+TEST(a_checksum_does_not_excuse_most_of_a_byte_behind_it)
+{
+    struct random random = {6};
+    struct buffer cas = begin_cas();
+
+    add_settings(&cas, PWMS_RISING_FIRST);
+    add_block(&cas, &systems[2], GAP_MS, &random);
+    tapes_atari_chunk(&cas, "pwmd", 6 | 12 << 8, BYTES("\xff\x12\x34"));
+
+    struct tape *tape = finish_cas(&cas);
+    struct clip clip = play(tape);
+
+    clip_erase(&clip, byte_time(tape, 0, BLOCK_END) + 7.0 * systems[2].one / CLIP_RATE, 0.1);
+
+    struct tape *heard = hear(&clip, TURBO_BAUD, &(struct wear){.ebn0_db = 40});
+    assert_non_null(heard->files.items[0].damage);
+    tape_release(heard);
+    tape_release(tape);
+}
+
 TEST(mark_is_not_taken_for_the_last_bytes_of_a_block)
 {
     struct tape *tape = tape_of_blocks(&fastest, 1, 2);
@@ -285,6 +305,7 @@ int main(void)
         cmocka_unit_test(a_block_that_lacks_the_checksum_of_its_neighbours_is_marked),
         cmocka_unit_test(a_block_that_stops_a_pulse_into_a_byte_is_marked),
         cmocka_unit_test(a_stump_that_ends_like_a_checksum_is_marked_by_the_bytes_behind_it),
+        cmocka_unit_test(a_checksum_does_not_excuse_most_of_a_byte_behind_it),
         cmocka_unit_test(mark_is_not_taken_for_the_last_bytes_of_a_block),
         cmocka_unit_test(two_zeros_that_run_together_are_not_taken_for_a_one),
         cmocka_unit_test(a_block_that_cannot_be_read_is_reported),
