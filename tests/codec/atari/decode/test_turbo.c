@@ -168,8 +168,10 @@ TEST(a_block_that_stops_a_pulse_into_a_byte_is_marked)
 
     for (size_t byte = 40; byte < 44; byte++) {
         bool one = tape_content(tape, 0).data[byte] & 0x80;
+        double length = one ? systems[0].one : systems[0].zero;
 
-        assert_stump_is_marked(tape, byte, one ? systems[0].one : systems[0].zero);
+        assert_stump_is_marked(tape, byte, 0.75 * length);
+        assert_stump_is_marked(tape, byte, length);
     }
     tape_release(tape);
 }
@@ -285,8 +287,15 @@ TEST(a_block_that_cannot_be_read_is_reported)
 
 TEST(a_block_is_read_though_print_through_runs_into_its_pilot)
 {
-    for (uint64_t seed = 0; seed < 3; seed++) {
-        struct tape *tape = tape_of_blocks(&systems[2], 6, seed);
+    for (unsigned gap_ms = 100; gap_ms <= 400; gap_ms += 50) {
+        struct random random = {gap_ms};
+        struct buffer cas = begin_cas();
+
+        add_settings(&cas, PWMS_RISING_FIRST);
+        for (int i = 0; i < 6; i++)
+            add_block(&cas, &systems[2], gap_ms, &random);
+
+        struct tape *tape = finish_cas(&cas);
         struct tape *heard = hear_tape(tape, TURBO_BAUD, &(struct wear){.echo_db = -15});
 
         assert_sound_files(heard, tape);
