@@ -192,6 +192,7 @@ static struct tape *make_tape(struct listener *listener, const struct audio_info
 
     draft_begin(&draft, attempt->machine, true);
     demodulator->assemble(&attempt->transcript, track_span(listener->track), info->rate, &draft);
+    transcript_tidy_strays(&attempt->transcript, info->frames);
     if (!transcript_ok(&attempt->transcript, error) ||
         (draft.tape && !fill_survey(&draft.tape->survey, listener, info, error))) {
         draft_abandon(&draft);

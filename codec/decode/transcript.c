@@ -50,6 +50,27 @@ void transcript_stray(struct transcript *transcript, struct span span)
         transcript_fail(transcript);
 }
 
+static int compare_starts(const void *left, const void *right)
+{
+    const struct span *a = left, *b = right;
+
+    return (a->start > b->start) - (a->start < b->start);
+}
+
+void transcript_tidy_strays(struct transcript *transcript, int64_t frames)
+{
+    size_t count = transcript->strays.count;
+
+    if (count > 1)
+        qsort(transcript->strays.items, count, sizeof(struct span), compare_starts);
+    transcript->strays.count = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct span span = transcript->strays.items[i];
+
+        transcript_stray(transcript, (struct span){MAX(span.start, 0), MIN(span.end, frames)});
+    }
+}
+
 bool transcript_ok(const struct transcript *transcript, struct error *error)
 {
     if (transcript->error.code)

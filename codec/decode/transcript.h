@@ -33,6 +33,10 @@ void transcript_add(struct transcript *transcript, const struct heard *heard, st
 /* Notes tape signal that gave no block. One that touches the last is joined to it. */
 void transcript_stray(struct transcript *transcript, struct span span);
 
+/* Demodulators go back, and guess past the ends. This puts strays in order, within the recording.
+ */
+void transcript_tidy_strays(struct transcript *transcript, int64_t frames);
+
 /* For a demodulator that ran out of memory. */
 void transcript_fail(struct transcript *transcript);
 

@@ -272,6 +272,21 @@ TEST(a_transcript_joins_strays_that_touch)
     transcript_free(&transcript);
 }
 
+TEST(strays_end_up_in_order_apart_and_within_the_recording)
+{
+    static const struct span heard[] = {{40, 50}, {60, 70}, {90, 120},
+                                        {-5, 10}, {45, 65}, {130, 140}};
+    static const struct span tidy[] = {{0, 10}, {40, 70}, {90, 100}};
+    struct transcript transcript = {0};
+
+    for (size_t i = 0; i < COUNT_OF(heard); i++)
+        transcript_stray(&transcript, heard[i]);
+    transcript_tidy_strays(&transcript, 100);
+    assert_int_equal(transcript.strays.count, COUNT_OF(tidy));
+    assert_memory_equal(transcript.strays.items, tidy, sizeof tidy);
+    transcript_free(&transcript);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -286,6 +301,7 @@ int main(void)
         cmocka_unit_test(a_regression_cancels_noise_that_another_clue_shows),
         cmocka_unit_test(a_byte_is_sure_from_ten_thousand_to_one),
         cmocka_unit_test(a_transcript_joins_strays_that_touch),
+        cmocka_unit_test(strays_end_up_in_order_apart_and_within_the_recording),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
