@@ -135,6 +135,11 @@ static void check_add_and_remove(const struct tape *tape, struct buffer *notes)
     /* No edit may lead to an image that is taken for another machine's, even one that goes back. */
     if (!removed && strstr(error.text, "would be taken for"))
         return;
+
+    /* Nor to one that wouldn't mount, as this one wouldn't have before the file was added. */
+    if (!removed && tape->files.count == 0 && cas_detect(tape_cas(tape), false) != tape->machine &&
+        strstr(error.text, "would never mount"))
+        return;
     REQUIRE(removed && bytes_start_with(tape_cas(removed), tape_cas(tape)));
 
     struct bytes more = bytes_from(tape_cas(removed), tape->cas.size);
