@@ -1,14 +1,12 @@
 /* The Atari's demodulator, on signals that the input describes in pairs: an action, a value. */
+#include "tests/fuzz/decode_clip.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>
-#include <unistd.h>
 
 #include "codec/atari/atari.h"
 #include "codec/atari/chunk.h"
-#include "codec/decode/decode.h"
 #include "codec/tape/cas.h"
-#include "tests/support/audio_file.h"
 #include "tests/support/clip.h"
 
 enum action {
@@ -155,23 +153,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct reader reader = reader_on((struct bytes){data, size});
     unsigned rate = rates[reader_u8(&reader) % COUNT_OF(rates)];
     struct signal signal = {.rate = rate, .baud = ATARI_BAUD, .speed = 1, .level = 0.8};
-    struct buffer notes = {0};
-    struct error error;
 
     while (reader_left(&reader) > 0 && signal.frames < FRAMES_MAX) {
         enum action action = reader_u8(&reader) % ACTIONS;
         act(&signal, action, reader_u8(&reader));
     }
-
-    int fd = audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, rate, 1, signal.clip.samples,
-                               signal.clip.count);
-    struct tape *tape =
-        decode_recording(fd, &(struct decode_options){.machine = &atari_machine}, &notes, &error);
-    if (tape)
-        check(tape);
-    tape_release(tape);
-    buffer_free(&notes);
-    clip_free(&signal.clip);
-    close(fd);
+    decode_clip(&signal.clip, rate, &atari_machine, check);
     return 0;
 }

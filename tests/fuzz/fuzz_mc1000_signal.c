@@ -1,12 +1,9 @@
 /* The MC-1000's demodulator, on signals that the input describes in pairs: an action, a value. */
+#include "tests/fuzz/decode_clip.h"
 #include "tests/fuzz/fuzz.h"
 
-#include <unistd.h>
-
-#include "codec/decode/decode.h"
 #include "codec/mc1000/mc1000.h"
 #include "codec/tape/cas.h"
-#include "tests/support/audio_file.h"
 #include "tests/support/mc1000_signal.h"
 
 enum action { BYTE, BAD_BYTE, RUN, SHORTS, LONGS, HOLE, PILOT, SPEED, LOSS, ROM, ACTIONS };
@@ -74,23 +71,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct reader reader = reader_on((struct bytes){data, size});
     struct mc1000_signal signal = {0};
-    struct buffer notes = {0};
-    struct error error;
 
     while (reader_left(&reader) > 0 && signal.seconds < SECONDS_MAX) {
         enum action action = reader_u8(&reader) % ACTIONS;
         act(&signal, action, reader_u8(&reader));
     }
-
-    int fd = audio_file_encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, CLIP_RATE, 1, signal.clip.samples,
-                               signal.clip.count);
-    struct tape *tape =
-        decode_recording(fd, &(struct decode_options){.machine = &mc1000_machine}, &notes, &error);
-    if (tape)
-        check(tape);
-    tape_release(tape);
-    buffer_free(&notes);
-    clip_free(&signal.clip);
-    close(fd);
+    decode_clip(&signal.clip, CLIP_RATE, &mc1000_machine, check);
     return 0;
 }
