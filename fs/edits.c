@@ -24,10 +24,11 @@ static struct bytes old_content(const struct subject *subject)
 /* Only then does a mistake stay one, whatever follows. */
 static bool is_whole_lines(struct bytes text)
 {
-    enum encoding encoding = encoding_detect(text);
+    if (bytes_u8(text, text.size - 1) != '\n')
+        return false;
 
-    return bytes_u8(text, text.size - 1) == '\n' &&
-           (encoding == ENCODING_UTF8 || encoding == ENCODING_UTF8_BOM);
+    enum encoding encoding = encoding_detect(text);
+    return encoding == ENCODING_UTF8 || encoding == ENCODING_UTF8_BOM;
 }
 
 static bool convert(const struct subject *subject, enum text_kind kind, struct bytes text,

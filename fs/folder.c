@@ -95,6 +95,13 @@ void entry_hide(struct mount *mount, struct entry *entry)
     entry->inode = 0;
 }
 
+void entry_set_backup(struct entry *entry, struct node *node)
+{
+    entry_drop_backup(entry);
+    entry->backup = node;
+    node->backup_of = entry;
+}
+
 void entry_drop_backup(struct entry *entry)
 {
     if (entry->backup)

@@ -61,7 +61,8 @@ void entry_drop(struct mount *mount, struct entry *entry);
 /* Takes away its node alone. */
 void entry_hide(struct mount *mount, struct entry *entry);
 
-/* Forgets the scratch file that it was renamed to. */
+/* Remembers the scratch file that it was renamed to, or forgets it. */
+void entry_set_backup(struct entry *entry, struct node *node);
 void entry_drop_backup(struct entry *entry);
 
 bool entry_is_being_written(const struct entry *entry);

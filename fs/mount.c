@@ -3,6 +3,8 @@
 #include "codec/tape/notation.h"
 #include "fs/stamp.h"
 
+#include <unistd.h>
+
 static const char *const folder_names[FOLDER_COUNT] = {
     [FOLDER_ROOT] = "",   [FOLDER_TEXT] = "text", [FOLDER_CHUNKS] = "chunks",
     [FOLDER_WAV] = "wav", [FOLDER_CAS] = "cas",
@@ -71,7 +73,7 @@ static bool furnish(struct mount *mount, struct error *error)
 bool mount_open(struct mount *mount, const struct options *options, struct buffer *notes,
                 struct error *error)
 {
-    *mount = (struct mount){.options = options, .log.image = options->image};
+    *mount = (struct mount){.options = options, .user = geteuid(), .log.image = options->image};
     roster_init(&mount->files, &views[VIEW_FILE]);
     roster_init(&mount->blocks, &views[VIEW_BLOCK]);
     for (const struct view *view = views; view < views + VIEW_COUNT; view++)

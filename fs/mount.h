@@ -11,6 +11,7 @@
 
 struct mount {
     const struct options *options;
+    uid_t user; /* Who mounted it. */
     struct volume volume;
     struct edition *before_removal; /* While the last change was a removal, what preceded it. */
     struct timespec changed;        /* When the tape, or a name on it, last did. */

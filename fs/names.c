@@ -186,10 +186,10 @@ struct node *names_create(struct mount *mount, struct folder *folder, const char
 
 bool names_let_go(struct mount *mount, struct entry *entry, struct error *error)
 {
-    struct node *node = entry->hidden ? NULL : node_of(mount, entry, error);
-
     if (entry->hidden)
         return true;
+
+    struct node *node = node_of(mount, entry, error);
     return node && node_check_editable(mount, node, error) &&
            (node->owns_bytes || node_load(mount, node, error));
 }

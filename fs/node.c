@@ -5,8 +5,6 @@
 #include "fs/stamp.h"
 #include "fs/writing.h"
 
-#include <unistd.h>
-
 enum {
     ANY_READ = S_IRUSR | S_IRGRP | S_IROTH,
     ANY_WRITE = S_IWUSR | S_IWGRP | S_IWOTH,
@@ -34,7 +32,7 @@ struct node *node_new(struct mount *mount, mode_t mode, struct error *error)
     *node = (struct node){
         .inode = ++mount->last_inode,
         .mode = mode,
-        .uid = geteuid() == 0 ? image->st_uid : geteuid(),
+        .uid = mount->user == 0 ? image->st_uid : mount->user,
         .gid = image->st_gid,
         .mtime = mount->changed,
     };

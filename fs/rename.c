@@ -21,11 +21,8 @@ static bool to_scratch(struct mount *mount, struct node *node, struct entry *tar
     }
     node_attach(mount, node, target);
     writing_restart(mount, node, false);
-    if (source->view && source->view->is_home && source->item->present) {
-        entry_drop_backup(source);
-        source->backup = node;
-        node->backup_of = source;
-    }
+    if (source->view && source->view->is_home && source->item->present)
+        entry_set_backup(source, node);
     names_take_back(mount, source);
     return true;
 }
@@ -128,10 +125,8 @@ static bool from_scratch(struct mount *mount, struct node *node, struct entry *t
         bool ok = store(mount, node, origin, NULL, error) &&
                   rename_file(mount, node, file, target, error);
 
-        if (!ok) {
-            origin->backup = node;
-            node->backup_of = origin;
-        }
+        if (!ok)
+            entry_set_backup(origin, node);
         return ok;
     }
     if ((file || !is_put_back(mount, node, target)) && !store(mount, node, target, file, error))
