@@ -59,12 +59,6 @@ void buffer_u16(struct buffer *buffer, uint16_t value)
     buffer_u8(buffer, (uint8_t)(value >> 8));
 }
 
-void buffer_u32(struct buffer *buffer, uint32_t value)
-{
-    buffer_u16(buffer, (uint16_t)value);
-    buffer_u16(buffer, (uint16_t)(value >> 16));
-}
-
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
     for (size_t needed = 0; reserve(buffer, needed);) {

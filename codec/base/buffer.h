@@ -30,7 +30,6 @@ void buffer_append(struct buffer *buffer, struct bytes bytes);
 void buffer_fill(struct buffer *buffer, uint8_t value, size_t count);
 void buffer_u8(struct buffer *buffer, uint8_t value);
 void buffer_u16(struct buffer *buffer, uint16_t value);
-void buffer_u32(struct buffer *buffer, uint32_t value);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 
 /* The content as a C string, good until the next change. */
